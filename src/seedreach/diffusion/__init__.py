@@ -1,0 +1,1 @@
+"""Schemes and kernels, and the simulations that turn them into soft labels."""

@@ -1,0 +1,1 @@
+"""Graphs and seeds: ids, CSR arrays, weights, mass and directions. Input is validated here."""

@@ -1,0 +1,1 @@
+"""What users ask for: classify, evaluate, explain, suggest and embed."""

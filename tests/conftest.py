@@ -1,0 +1,22 @@
+import os
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def _folder_or_skip(folder):
+    if not folder.is_dir():
+        pytest.skip(f"no real data in {folder}: set SEEDREACH_DATA")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def data_dir():
+    return _folder_or_skip(Path(os.environ.get("SEEDREACH_DATA", ROOT.parent / "shared" / "data")))
+
+
+@pytest.fixture(scope="session")
+def formats_dir(data_dir):
+    return _folder_or_skip(data_dir.parent / "formats")
