@@ -1,0 +1,168 @@
+"""Choose the columns of an edge table."""
+
+from typing import NamedTuple
+
+import polars as pl
+
+from seedreach.errors import InputError
+from seedreach.graph import column_names as naming
+from seedreach.graph.edges import EdgeOptions
+from seedreach.graph.table import Table, blank
+from seedreach.graph.values import as_text
+from seedreach.graph.wording import listed, option, warn
+
+UNWEIGHTED = "--unweighted (in Python, weight=False)"
+
+
+class EdgeColumns(NamedTuple):
+    """Positions in the table. `kind` is Gephi's column that says "Directed" or "Undirected"."""
+
+    source: int
+    target: int
+    weight: int | None
+    kind: int | None
+
+
+def choose_columns(table: Table, options: EdgeOptions) -> EdgeColumns:
+    """Take the columns that the user named, and find the others by their names or their place."""
+    if len(table.names) < 2:
+        raise InputError(
+            f"{table.origin} has one column, and an edge needs two: a source and a target. "
+            f"If the columns are split by an unusual character, give it with {option('separator')}."
+        )
+    weight = None
+    if options.weight is not None and not isinstance(options.weight, bool):
+        weight = table.column(options.weight, "weight")
+    source, target = _choose_ends(table, options, weight)
+    if len({source, target, weight}) < 3:
+        raise InputError(f"{table.origin}: the source, the target and the weight must be different columns.")
+    others = [at for at in range(len(table.names)) if at not in (source, target)]
+    if weight is None and options.weight is not False:
+        weight = _named_weight(table, others) if table.named else _unnamed_weight(table, others)
+    kind = next((at for at in others if _says_direction(table.sample[at])), None)
+    return EdgeColumns(source, target, weight, kind)
+
+
+def describe_columns(table: Table, columns: EdgeColumns) -> str:
+    """Say which columns are used, and which are not."""
+    roles = zip(("source", "target", "weight", "direction"), columns, strict=True)
+    text = ", ".join(f"{role} {table.title(at)}" for role, at in roles if at is not None)
+    unused = [at for at in range(len(table.names)) if at not in columns and not blank(table.sample[at]).all()]
+    if unused:
+        titles = [table.title(at) if table.names[at] else "the row index" for at in unused]
+        text += f"; not used: {', '.join(titles[:6])}{', ...' * (len(titles) > 6)}"
+        if columns.weight is None and any(_holds_numbers(table, at) for at in unused if table.names[at]):
+            text += " (--weight names a column of weights)"
+    return f"{table.origin}: {text}"
+
+
+def _choose_ends(table: Table, options: EdgeOptions, weight: int | None) -> tuple[int, int]:
+    source = None if options.source is None else table.column(options.source, "source")
+    target = None if options.target is None else table.column(options.target, "target")
+    if source is not None and target is not None:
+        return source, target
+    known = naming.find_ends(table.names) if table.named else None
+    likely = list(known or _likely_ends(table, weight))
+    if not known and len(likely) > 2 and (table.named or not _holds_numbers(table, likely[2])):
+        if source is None and target is None:
+            warn(
+                f"{table.origin}: no column is named as a source or a target, so {table.title(likely[0])} and "
+                f"{table.title(likely[1])} are used. Choose others with {option('source')} and --target."
+            )
+    if source is None:
+        source = next(at for at in likely if at != target)
+    if target is None:
+        target = next(at for at in [*likely[1:], likely[0]] if at != source)
+    return source, target
+
+
+def _likely_ends(table: Table, weight: int | None) -> list[int]:
+    likely = [at for at in range(len(table.names)) if at != weight]
+    names = table.names
+    unlikely = [
+        lambda at: blank(table.sample[at]).all(),
+        lambda at: naming.is_row_index(names[at]),
+        lambda at: naming.is_time(names[at]) or _holds_dates(table.sample[at]),
+        lambda at: naming.find_named(names, naming.WEIGHT_WORDS, [at]) is not None,
+        lambda at: (
+            naming.words(names[at]) in (("id",), ("index",), ("edge", "id"), ("x",))
+            and _is_distinct(table.sample[at])
+        ),
+    ]
+    for test in unlikely:
+        if len(rest := [at for at in likely if not test(at)]) >= 2:
+            likely = rest
+    if len(likely) < 2:
+        raise InputError(
+            f"{table.origin} needs a source and a target beside the weight. It has {listed(names)}."
+        )
+    if not table.named and len(likely) > 2 and _counts_rows(table.sample[likely[0]]):
+        warn(
+            f"{table.origin}: column 1 is read as the source, but it may be a row number. "
+            "If it is, pass --source 2 --target 3 (in Python, source=2, target=3)."
+        )
+    return likely
+
+
+def _named_weight(table: Table, others: list[int]) -> int | None:
+    # A column called "weight" is one whatever it holds, so that a bad cell is reported.
+    filled = [at for at in others if not blank(table.sample[at]).all()]
+    called_weight = naming.find_named(table.names, naming.WEIGHT_WORDS[:2], filled)
+    if called_weight is not None:
+        return called_weight
+    numeric = [at for at in filled if _holds_numbers(table, at) and not _holds_timestamps(table, at)]
+    return naming.find_named(table.names, naming.WEIGHT_WORDS, numeric)
+
+
+def _unnamed_weight(table: Table, others: list[int]) -> int | None:
+    for at in others[:2]:
+        if not _holds_numbers(table, at):
+            continue
+        if not _holds_timestamps(table, at):
+            return at
+        if at == others[0]:
+            warn(
+                f"{table.origin}: {table.title(at)} looks like a date or a timestamp, so it is not used. "
+                f"If it holds weights, pass --weight {at + 1} (in Python, weight={at + 1})."
+            )
+    return None
+
+
+def _holds_numbers(table: Table, at: int) -> bool:
+    column = table.sample[at]
+    if column.dtype.is_temporal() or column.dtype.is_nested():
+        return False
+    n_numbers = table.numbers(column).count()
+    return n_numbers > 0 and 2 * n_numbers >= (~blank(column)).sum()
+
+
+def _holds_timestamps(table: Table, at: int) -> bool:
+    """Tell whether numbers are all years, dates as YYYYMMDD, or Unix times from 1980 to 2040 in any unit."""
+    numbers = table.numbers(table.sample[at]).drop_nulls()
+    spans = [(315e6 * unit, 2209e6 * unit) for unit in (1, 1e3, 1e6, 1e9)]
+    if (numbers == numbers.floor()).all():
+        spans += [(1900, 2100), (1900_01_01, 2100_12_31), (1900_01_01e6, 2100_12_31e6)]
+    if len(numbers) > 1 and numbers.n_unique() == 1:
+        return False
+    # Round numbers such as 1e9 and 2e12 are rescaled weights.
+    is_round = all(float(f"{number:.3g}") == number for number in numbers) and (numbers > 2100).all()
+    return not is_round and any(numbers.is_between(low, high).all() for low, high in spans)
+
+
+def _holds_dates(column: pl.Series) -> bool:
+    dates = r"^(\d{4}-\d\d-\d\d|\d\d?/\d\d?/\d{4})([ T]\d\d?:.*)?$"
+    return len(column) > 0 and bool(as_text(column).str.contains(dates).all())
+
+
+def _is_distinct(column: pl.Series) -> bool:
+    return as_text(column).n_unique() == len(column)
+
+
+def _counts_rows(column: pl.Series) -> bool:
+    text = as_text(column).to_list()
+    return len(text) >= 20 and any(text == [str(row + start) for row in range(len(text))] for start in (0, 1))
+
+
+def _says_direction(column: pl.Series) -> bool:
+    kinds = as_text(column).drop_nulls().str.to_lowercase().str.strip_chars()
+    return len(kinds) > 0 and bool(kinds.is_in(["directed", "undirected", "mutual"]).all())

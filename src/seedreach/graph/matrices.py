@@ -1,0 +1,77 @@
+"""Edges from an adjacency matrix or an `edge_index` array."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import polars as pl
+from scipy import sparse
+
+from seedreach.errors import InputError
+from seedreach.graph.edge_columns import UNWEIGHTED
+from seedreach.graph.edges import EdgeOptions, Edges
+from seedreach.graph.ids import NodeIds, sort_values
+from seedreach.graph.wording import quoted
+
+
+def edges_of_matrix(matrix: Any, options: EdgeOptions, origin: str = "the matrix") -> Edges:
+    """Read entry (i, j) as an edge from i to j. A matrix that is not square is a two-mode graph."""
+    if matrix.ndim != 2 or matrix.dtype.kind not in "biuf":
+        raise InputError(
+            f"{origin} must have two dimensions and hold real numbers, but it is {matrix.dtype} of shape {matrix.shape}."
+        )
+    n_rows, n_columns = matrix.shape
+    if options.bipartite is False and n_rows != n_columns:
+        raise InputError(
+            f"{origin} is {n_rows:,} by {n_columns:,}. Only a two-mode graph's can be other than square."
+        )
+    two_mode = bool(options.bipartite) or n_rows != n_columns
+    ids = NodeIds.numbered(*matrix.shape[: 1 + two_mode])
+    if sparse.issparse(matrix):
+        entries = matrix.tocoo()
+        rows, columns, values = entries.row, entries.col, entries.data
+    else:
+        rows, columns = np.nonzero(matrix)
+        values = np.asarray(matrix)[rows, columns]
+
+    weights = values.astype(np.float64)
+    if options.weight is False:
+        rows, columns = rows[weights != 0], columns[weights != 0]
+    elif (bad := ~(np.isfinite(weights) & (weights >= 0))).any():
+        at = bad.argmax()
+        raise InputError(
+            f"{origin}, row {rows[at]} and column {columns[at]} (counted from 0): the weight is {weights[at]}, "
+            f"but it must be a number, 0 or more. Correct it, or ignore the weights with {UNWEIGHTED}."
+        )
+    edges = Edges(ids, rows, columns, None if options.weight is False or matrix.dtype == bool else weights)
+    return replace(edges, targets=columns + n_rows, side_names=("rows", "columns")) if two_mode else edges
+
+
+def with_names(edges: Edges, *names: pl.Series) -> Edges:
+    """Replace the numbered nodes of each side with the user's ids."""
+    sides, places = [], []
+    for number, given in enumerate(names):
+        if given.has_nulls():
+            raise InputError("a node has no id. Give every node one.")
+        side, moved = sort_values(given)
+        if len(side) < len(given):
+            twice = side.values[int(np.bincount(moved).argmax())]
+            raise InputError(f"two nodes have the id {quoted(twice)}. Give each node an id of its own.")
+        sides.append(side)
+        places.append(moved + edges.ids.span(number).start)
+    place = np.concatenate(places)
+    return replace(edges, ids=NodeIds(*sides), sources=place[edges.sources], targets=place[edges.targets])
+
+
+def edges_of_index(index: Any, weights: Any, n_nodes: int | None, options: EdgeOptions) -> Edges:
+    """Read a 2 by m array of node numbers, as PyTorch Geometric holds edges."""
+    if index.size and index.min() < 0:
+        raise InputError("edge_index holds a negative number. Number the nodes from 0.")
+    sizes = [int(ends.max(initial=-1)) + 1 for ends in index]
+    shape = sizes if options.bipartite else [max(*sizes, n_nodes or 0)] * 2
+    values = np.ones(index.shape[1], dtype=bool) if weights is None else np.asarray(weights)
+    if values.shape != index.shape[1:]:
+        raise InputError(
+            f"there are {index.shape[1]:,} edges but weights of shape {values.shape}. Give one weight an edge."
+        )
+    return edges_of_matrix(sparse.coo_array((values, tuple(index)), shape=shape), options, "edge_index")

@@ -1,0 +1,117 @@
+"""A graph with its seeds: the one gate through which every function takes its input."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from seedreach.errors import InputError
+from seedreach.graph.convert import as_graph
+from seedreach.graph.convert_labels import as_labels
+from seedreach.graph.edge_table import is_written_as_floats
+from seedreach.graph.graph import Graph, with_nodes
+from seedreach.graph.labels import Labels
+from seedreach.graph.seeds import Seeds, make_seeds, no_seeds
+from seedreach.graph.sides import side_of
+from seedreach.graph.values import as_series
+from seedreach.graph.wording import counted, listed, quoted, warn
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """What a run works on.
+
+    Attributes:
+        graph: The user's graph, with the labelled nodes that it lacked.
+        mass: The user's, else 1; always 0 on the unlabelled side of a two-mode graph.
+        targets: The positions that get a row of output: all nodes, or the labelled side.
+        notes: How the graph and the labels were read.
+    """
+
+    graph: Graph
+    seeds: Seeds
+    mass: NDArray[np.float64]
+    targets: range
+    notes: tuple[str, ...]
+
+    def position(self, node_id: Any) -> int:
+        """Return the position of a target."""
+        ids = self.graph.ids
+        side = 0 if self.targets.start == 0 else 1
+        position = int(ids.find(as_series([node_id]), side)[0])
+        if position < 0:
+            where = f"among {quoted(self.graph.side_names[side])}" if self.graph.two_mode else "in the graph"
+            raise InputError(
+                f"there is no node {quoted(node_id)} {where}. Ids look like {listed(ids.take(self.targets[:5]))}."
+            )
+        return position
+
+    def with_seeds(self, seed_indices: ArrayLike) -> "Problem":
+        """Keep the graph and the classes, but only some seeds, given as indices into `seeds.nodes` or as a mask."""
+        chosen = np.asarray(seed_indices)
+        chosen = np.flatnonzero(chosen) if chosen.dtype == bool else np.unique(chosen.astype(np.int64))
+        seeds = replace(self.seeds, nodes=self.seeds.nodes[chosen], labels=self.seeds.labels[chosen])
+        return replace(self, seeds=seeds)
+
+
+def as_problem(graph: Any, labels: Any = None) -> Problem:
+    """Check a graph and its labels, and match them by the text of their ids."""
+    graph = as_graph(graph)
+    if labels is None:
+        side = graph.side if graph.side is not None else int(graph.two_mode)
+        return _problem(graph, no_seeds(), side, [])
+
+    labels = as_labels(labels, graph)
+    if not len(labels.nodes):
+        raise InputError(f"no node has a label in {labels.origin}. Label at least one node of each class.")
+    if is_written_as_floats(labels.nodes) and not any(
+        is_written_as_floats(ids.values) for ids in graph.ids.sides
+    ):
+        labels = replace(labels, nodes=labels.nodes.str.strip_suffix(".0"))
+    side = side_of(graph, labels.nodes, labels.id_name, labels.origin)
+    positions = graph.ids.find(labels.nodes, side)
+    _check_some_seed_has_an_edge(graph, labels, positions[positions >= 0], side)
+
+    notes = []
+    if (positions < 0).any():
+        absent, n_before = labels.nodes.filter(positions < 0), graph.n_nodes
+        graph = with_nodes(graph, absent, side)
+        positions = graph.ids.find(labels.nodes, side)
+        shown = listed(dict.fromkeys(absent.head(100)), 3)
+        notes.append(f"kept {counted(graph.n_nodes - n_before, 'labelled node')} with no edge: {shown}")
+        if 2 * len(absent) > len(positions):
+            warn(
+                f"most nodes in {labels.origin} are not in the graph, such as {shown}. Check that the ids are spelled alike."
+            )
+    seeds = make_seeds(labels, positions)
+    if len(seeds) >= 20 and len(seeds.classes) >= len(seeds) and not seeds.multi_label:
+        warn(
+            f"every node in {labels.origin} has a class of its own. If these are names, choose the column of classes with --label."
+        )
+    return _problem(graph, seeds, side, notes)
+
+
+def _problem(graph: Graph, seeds: Seeds, side: int, notes: list[str]) -> Problem:
+    targets = graph.ids.span(side)
+    mass = np.zeros(graph.n_nodes)
+    span = slice(targets.start, targets.stop)
+    mass[span] = 1 if graph.mass is None else graph.mass[span]
+    if graph.two_mode:
+        notes.append(f"the results are for {quoted(graph.side_names[side])} (--side chooses the other side)")
+    return Problem(graph, seeds, mass, targets, (*graph.notes, *seeds.notes, *notes))
+
+
+def _check_some_seed_has_an_edge(graph: Graph, labels: Labels, found: NDArray[np.int64], side: int) -> None:
+    indptr, indices, _ = graph.adjacency("forward")
+    if (indptr[found + 1] > indptr[found]).any() or np.isin(indices, found).any():
+        return
+    if not len(indices):
+        raise InputError(
+            "the graph has no edges, once loops and weights of 0 are dropped. Give at least one."
+        )
+    raise InputError(
+        f"no labelled node has an edge. Ids in {labels.origin} look like {listed(labels.nodes)}; "
+        f"ids in the graph look like {listed(graph.ids.take(graph.ids.span(side)[:5]))}. "
+        "Spell them alike, or name the column of ids with --node (in Python, read_labels(..., node=))."
+    )
