@@ -1,0 +1,23 @@
+"""The margin of a soft label, and the direction that goes by it."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from seedreach.search.jit import Array
+
+
+def margins(soft: Any, average: Array) -> Array:
+    """Each row's Euclidean distance from the average seed label. An empty row has margin 0."""
+    terms = soft.data * (soft.data - 2 * average[soft.indices])
+    squares = sparse.csr_array((terms, soft.indices, soft.indptr), shape=soft.shape).sum(axis=1)
+    distances: Array = np.sqrt(np.maximum(squares + np.square(average).sum(), 0))
+    return np.where(np.diff(soft.indptr) > 0, distances, 0.0)
+
+
+def by_larger_margin(forward: Any, backward: Any, average: Array) -> tuple[Any, Array]:
+    """Each node's row from the direction with the larger margin, and where that is the second."""
+    second = (margins(backward, average) > margins(forward, average)) | (np.diff(forward.indptr) == 0)
+    rows = np.arange(len(second)) + len(second) * second
+    return sparse.vstack([forward, backward], format="csr")[rows], second

@@ -1,0 +1,55 @@
+"""The processors and memory that this process may use, within any container's limits."""
+
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from seedreach.diffusion.checks import whole_number
+
+# For cgroups v2 and v1: the folder, the limit, the use, and the part of the use that is reclaimable cache.
+_CGROUP_FILES = (
+    ("", "memory.max", "memory.current", "inactive_file"),
+    ("memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+)
+
+
+def count_threads(n_jobs: int | None) -> int:
+    """None and -1 mean every processor that the process may use."""
+    if n_jobs is not None and n_jobs != -1:
+        return whole_number("the number of jobs, unless -1 for all processors,", n_jobs, most=4096)
+    import joblib
+
+    return int(joblib.cpu_count())
+
+
+def available_memory() -> int:
+    """The bytes that can still be allocated."""
+    limits = [psutil.virtual_memory().available, *cgroup_headroom(Path("/"))]
+    if hasattr(psutil, "RLIMIT_AS"):
+        process = psutil.Process()
+        if (limit := process.rlimit(psutil.RLIMIT_AS)[0]) != psutil.RLIM_INFINITY:
+            limits.append(limit - process.memory_info().vms)
+    return max(0, int(min(limits)))
+
+
+def cgroup_headroom(root: Path) -> list[int]:
+    """What is left under the memory limit of this process's control group, and of each one above it."""
+    try:
+        memberships = [line.split(":", 2) for line in (root / "proc/self/cgroup").read_text().splitlines()]
+    except OSError:
+        return []
+    headroom = []
+    for controller, limit, use, cache in _CGROUP_FILES:
+        for own in (
+            Path(path.lstrip("/")) for _, names, path in memberships if controller in names.split(",")
+        ):
+            for group in (own, *own.parents):
+                folder = root / "sys/fs/cgroup" / controller / group
+                with suppress(OSError, ValueError):  # No such group here, or a limit of "max".
+                    free = int((folder / limit).read_text()) - int((folder / use).read_text())
+                    counters = dict(
+                        line.split() for line in (folder / "memory.stat").read_text().splitlines()
+                    )
+                    headroom.append(free + int(counters.get(cache, 0)))
+    return headroom

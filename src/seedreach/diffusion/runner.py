@@ -1,0 +1,50 @@
+"""Runs a view's simulations, here or on a cluster."""
+
+import logging
+from typing import TYPE_CHECKING, Any, Self
+
+from seedreach.diffusion.memory import estimate, threads_that_fit
+from seedreach.diffusion.progress import progress_bar
+from seedreach.diffusion.resources import available_memory, count_threads
+from seedreach.diffusion.tally import Tally
+from seedreach.diffusion.threads import run_on_threads
+from seedreach.diffusion.view import View, prepare
+from seedreach.graph.problem import Problem
+from seedreach.graph.wording import counted
+
+if TYPE_CHECKING:
+    from seedreach.diffusion.cluster import Cluster
+
+
+class Runner:
+    """Use it in a ``with`` block. ``scheduler`` is the address of a Dask scheduler, or a client."""
+
+    def __init__(self, n_jobs: int | None = None, scheduler: Any = None) -> None:
+        self.n_threads = count_threads(n_jobs)
+        self._cluster: Cluster | None = None
+        if scheduler is not None:
+            from seedreach.diffusion import cluster
+
+            self._cluster = cluster.Cluster(scheduler)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        if self._cluster:
+            self._cluster.close()
+
+    def run(self, problem: Problem, view: View, simulations: range) -> Tally:
+        """Sum some simulations. Tallies of different simulations of one view can be `Tally.merged`."""
+        need = estimate(problem, view, len(simulations))
+        with progress_bar(f"Simulating ({view.direction})", len(simulations)) as report:
+            if self._cluster:
+                self._cluster.check_memory(need, view)
+                return self._cluster.run(prepare(problem, view), simulations, report)
+            wanted = max(1, min(self.n_threads, len(simulations)))
+            n_threads = threads_that_fit(need, view, wanted, available_memory())
+            if n_threads < wanted:
+                logging.getLogger("seedreach").warning(
+                    "Using %s instead of %d, to fit in memory.", counted(n_threads, "thread"), wanted
+                )
+            return run_on_threads(prepare(problem, view), simulations, n_threads, report)

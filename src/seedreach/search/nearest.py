@@ -1,0 +1,160 @@
+"""The closest few sources of every node by summed length, in one search from all sources at once.
+
+Each node keeps a sorted row of words: a distance above twice the source's index. The lowest bit is set
+until the entry has been offered to the node's neighbours. A row never holds a source twice, and equal
+distances go to the source that comes first.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from seedreach.search.arcs import Arcs
+from seedreach.search.jit import Array, compiled, inlined
+from seedreach.search.machine import (
+    EMPTY,
+    INFINITE,
+    TAG,
+    as_int,
+    at,
+    bits,
+    from_bits,
+    prefetch,
+    prefetch_row,
+    prefetch_span,
+)
+from seedreach.search.queue import Queue, lower_bound, push, take
+
+_OFFERS = 2048
+_AHEAD = 12
+_SOURCE = TAG - 1
+
+
+class Frontier(NamedTuple):
+    rows: Array
+    worst: Array  # The last cost of each row, kept apart so that most offers are refused from cache.
+    due: Array  # The cost at which a node is queued.
+    spans: Array  # The start and end of the arcs that may still improve a row.
+    offer_words: Array
+    offer_nodes: Array
+
+
+def new_frontier(n_nodes: int, depth: int) -> Frontier:
+    worst, due = np.empty(n_nodes, np.int32), np.empty(n_nodes, np.int32)
+    offers = np.empty(2 * _OFFERS, np.int64), np.empty(2 * _OFFERS, np.int64)
+    rows, spans = np.empty((n_nodes, depth), np.int64), np.empty((n_nodes, 2), np.int64)
+    return Frontier(rows, worst, due, spans, *offers)
+
+
+@inlined
+def _schedule(frontier: Frontier, queue: Queue, node: int, word: int) -> None:
+    if word >> 32 < frontier.due[node]:
+        frontier.due[node] = word >> 32
+        push(queue, word & ~TAG | node)
+
+
+@inlined
+def _accept(frontier: Frontier, queue: Queue, count: int) -> None:
+    """Enter the gathered offers in their rows, and queue the nodes that have news."""
+    rows, depth = frontier.rows, frontier.rows.shape[1]
+    for i in range(count):
+        later = frontier.offer_nodes[at(min(i + _AHEAD, count - 1))]
+        prefetch_row(rows, later)
+        prefetch(frontier.due, later)
+        node, word = frontier.offer_nodes[i] & TAG, frontier.offer_words[i]
+        row = rows[node]
+        slot = depth - 1
+        for j in range(depth - 1):
+            slot = j if (row[j] ^ word) & _SOURCE == 0 else slot
+        if word >= row[at(slot)]:
+            continue
+        while slot > 0 and row[at(slot - 1)] > word:
+            row[at(slot)] = row[at(slot - 1)]
+            slot -= 1
+        row[at(slot)] = word
+        frontier.worst[node] = row[at(depth - 1)] >> 32
+        _schedule(frontier, queue, node, word)
+
+
+@inlined
+def _offer(
+    arcs: Arcs, frontier: Frontier, queue: Queue, node: int, distance: np.float32, tag: int, count: int
+) -> int:
+    """Gather the offers that a node's neighbours may take, and drop arcs that can no longer win."""
+    bound = lower_bound(queue)
+    start = kept = frontier.spans[node, 0]
+    end = frontier.spans[node, 1]
+    scanned_again = frontier.rows.shape[1] > 1
+    while start < end:
+        if count >= _OFFERS:
+            _accept(frontier, queue, count)
+            count = 0
+        for position in range(start, min(end, start + _OFFERS)):
+            arc = arcs.words[at(position)]
+            length, worst = from_bits(arc >> 32), frontier.worst[arc & TAG]
+            cost = bits(distance + length)
+            frontier.offer_words[at(count)] = cost << 32 | tag
+            frontier.offer_nodes[at(count)] = arc & TAG
+            count += cost <= worst
+            if scanned_again:
+                arcs.words[at(kept)] = arc
+                kept += bits(bound + length) <= worst
+        start += _OFFERS
+    if scanned_again:
+        frontier.spans[node, 1] = kept
+    return count
+
+
+@compiled
+def find_nearest(arcs: Arcs, sources: Array, frontier: Frontier, queue: Queue) -> None:
+    """Fill ``frontier.rows`` with words of a distance above an index into ``sources``, then EMPTY."""
+    rows, depth = frontier.rows, frontier.rows.shape[1]
+    for node in range(len(rows)):
+        frontier.worst[node] = frontier.due[node] = INFINITE
+        frontier.spans[node, 0], frontier.spans[node, 1] = arcs.indptr[node], arcs.indptr[node + 1]
+        for j in range(depth):
+            rows[node, j] = EMPTY
+    for index in range(len(sources)):
+        rows[sources[index], 0] = 2 * index
+        frontier.worst[sources[index]] = rows[sources[index], depth - 1] >> 32
+    # A source is not an inner node of its own paths, so it pays no pass-through cost.
+    count = as_int(0)
+    for index in range(len(sources)):
+        count = _offer(arcs, frontier, queue, sources[index] & TAG, np.float32(0), 2 * index + 1, count)
+
+    while True:
+        _accept(frontier, queue, count)
+        count = as_int(0)
+        size = take(queue, arcs.shortest)
+        if size == 0:
+            break
+        live = 0
+        for i in range(size):
+            word = queue.batch[i]
+            queue.batch[at(live)] = word
+            live += frontier.due[word & TAG] == word >> 32
+            prefetch(frontier.spans, 2 * (word & TAG))
+        for i in range(-_AHEAD, live):
+            if i + _AHEAD < live:
+                later = queue.batch[at(i + _AHEAD)] & TAG
+                prefetch_row(rows, later)
+                prefetch_span(arcs.words, frontier.spans[later, 0], frontier.spans[later, 1])
+            if i < 0:
+                continue
+            node = queue.batch[i] & TAG
+            horizon = bits(from_bits(queue.batch[i] >> 32) + np.float32(arcs.shortest))
+            through = from_bits(arcs.through[node] >> 32) if len(arcs.through) else np.float32(0)
+            frontier.due[node] = INFINITE
+            for j in range(depth):
+                word = rows[node, j]
+                if word & 1:
+                    if word >> 32 > horizon:
+                        _schedule(frontier, queue, node, word)
+                        break
+                    rows[node, j] = word - 1
+                    distance = from_bits(word >> 32) + through
+                    count = _offer(arcs, frontier, queue, node, distance, word & TAG, count)
+
+    for node in range(len(rows)):
+        for j in range(depth):
+            rows[node, j] = rows[node, j] & ~TAG | (rows[node, j] & TAG) >> 1

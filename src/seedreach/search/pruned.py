@@ -1,0 +1,198 @@
+"""Pruned searches from one source after another, for summed lengths and for bottlenecks.
+
+Sources come in order of rank. A node's *bar* is the cost of its ``depth``-th closest source so far, and a
+search stops wherever it does not beat the bar. The nodes that it does reach record it, in one of two ways:
+
+- ``closest`` keeps the ``depth`` least words (a cost above a source's index): the nearest sources, with
+  ties going to the lower rank. Under bottlenecks, where ties are the rule, a single search from all the
+  sources at once could not break them fairly.
+- ``log`` keeps every word, in order of rank: the raw material of an all-distances sketch.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from seedreach.search.arcs import Arcs, extend
+from seedreach.search.jit import Array, compiled, inlined
+from seedreach.search.machine import EMPTY, INFINITE, TAG, as_int, at, bits, from_bits, prefetch, prefetch_row
+from seedreach.search.queue import OutOfRoomError, Queue, StoppedError, push, take
+
+_SLACK, _COST, _END = range(3)
+_AHEAD = 12
+
+
+class Records(NamedTuple):
+    closest: Array
+    log: Array
+    log_size: Array
+    window: Array  # With a log: the depth - 1 least costs. For k = 16 that is one cache line.
+
+
+class Scratch(NamedTuple):
+    bar: Array
+    indptr: Array
+    live: Array  # Arcs that can still win, but only for a search that reaches them within their slack.
+    visits: Array
+
+
+def new_closest(n_nodes: int, depth: int) -> Records:
+    no_log = np.empty((0, 0), np.int64), np.empty(0, np.int32), np.empty((0, 0), np.int32)
+    return Records(np.empty((n_nodes, depth), np.int64), *no_log)
+
+
+def new_log(n_nodes: int, depth: int, capacity: int) -> Records:
+    size = n_nodes * (depth - 1)
+    padded = np.empty(size + 16, np.int32)
+    window = padded[-padded.ctypes.data % 64 // 4 :][:size].reshape(n_nodes, depth - 1)
+    log = np.empty((n_nodes, capacity), np.int64)
+    return Records(np.empty((0, 0), np.int64), log, np.empty(n_nodes, np.int32), window)
+
+
+def new_scratch(n_nodes: int, n_arcs: int, capacity: int) -> Scratch:
+    bar, indptr = np.empty(n_nodes, np.int32), np.empty(n_nodes + 1, np.int64)
+    return Scratch(bar, indptr, np.empty((n_arcs, 3), np.int32), np.empty(capacity, np.int64))
+
+
+@inlined
+def _sort_by_falling_slack(live: Array, start: int, end: int) -> None:
+    """Shell's sort, which needs no memory and is quick on the nearly sorted rows that it gets."""
+    gap = 1
+    while gap * 8 < end - start:
+        gap = 3 * gap + 1
+    while gap:
+        for i in range(start + gap, end):
+            j = i
+            while j - gap >= start and live[at(j - gap), _SLACK] < live[at(j), _SLACK]:
+                here, before = live[at(j)], live[at(j - gap)]
+                for field in range(3):
+                    here[field], before[field] = before[field], here[field]
+                j -= gap
+        gap //= 3
+
+
+@inlined
+def _thin(arcs: Arcs, scratch: Scratch, stop: Array) -> None:
+    """Drop the arcs that cannot beat their end's bar, and put the most promising of the rest first."""
+    live = scratch.live
+    kept = start = as_int(0)
+    for node in range(len(scratch.bar)):
+        if stop[0]:
+            raise StoppedError
+        first, end = kept, scratch.indptr[node + 1]
+        for position in range(start, end):
+            cost, other = live[at(position), _COST], live[at(position), _END]
+            bar = scratch.bar[other & TAG]
+            arc = live[at(kept)]
+            arc[_SLACK] = INFINITE if arcs.bottleneck else bits(from_bits(bar) - from_bits(cost))
+            arc[_COST], arc[_END] = cost, other
+            kept += cost < bar
+        if not arcs.bottleneck:
+            _sort_by_falling_slack(live, first, kept)
+        start = end
+        scratch.indptr[node + 1] = kept
+
+
+@inlined
+def _relax(arcs: Arcs, scratch: Scratch, queue: Queue, node: int, cost: int) -> None:
+    for position in range(scratch.indptr[node], scratch.indptr[node + 1]):
+        arc = scratch.live[at(position)]
+        if arc[_SLACK] < cost:
+            break
+        offer, other = extend(arcs, cost, as_int(arc[_COST])), arc[_END] & TAG
+        if offer < scratch.bar[other]:
+            scratch.bar[other] = offer
+            push(queue, offer << 32 | other)
+
+
+@inlined
+def _search(arcs: Arcs, scratch: Scratch, queue: Queue, source: int) -> int:
+    """List in ``scratch.visits`` the nodes whose bars a source beats. Their bars become its costs."""
+    visits, count = scratch.visits, 0
+    if scratch.bar[source] > 0:
+        scratch.bar[source] = 0
+        visits[0], count = source, 1
+    # Even a source that its own bar shuts out goes on: unlike the others it pays no pass-through cost.
+    _relax(arcs, scratch, queue, source, as_int(0))
+    while True:
+        size = take(queue, arcs.shortest)
+        if size == 0:
+            break
+        if count + size > len(visits):
+            raise OutOfRoomError
+        first = count
+        for i in range(size):
+            word = visits[at(count)] = queue.batch[i]
+            count += scratch.bar[word & TAG] == word >> 32
+            prefetch(scratch.indptr, word & TAG)
+        for i in range(first - _AHEAD, count):
+            if i + _AHEAD < count:
+                start = 3 * scratch.indptr[visits[at(i + _AHEAD)] & TAG]
+                prefetch(scratch.live, start)
+                prefetch(scratch.live, start + 8)
+            if i >= first:
+                node, cost = visits[at(i)] & TAG, visits[at(i)] >> 32
+                if len(arcs.through):
+                    cost = extend(arcs, cost, arcs.through[node] >> 32)
+                _relax(arcs, scratch, queue, node, cost)
+    final = 0
+    for i in range(count):
+        word = visits[at(final)] = visits[i]
+        final += scratch.bar[word & TAG] == word >> 32
+    return final
+
+
+@inlined
+def insert(row: Array, value: int) -> int:
+    """Put a value into a sorted row, and return the greatest value, which no longer fits."""
+    above = 0
+    for j in range(len(row)):
+        current = row[j]
+        row[j] = max(above, min(current, value))
+        above = current
+    return max(above, value)
+
+
+@inlined
+def _record(records: Records, scratch: Scratch, count: int, index: int) -> None:
+    capacity = records.log.shape[1]
+    for i in range(count):
+        later = scratch.visits[at(min(i + _AHEAD, count - 1))] & TAG
+        node, word = scratch.visits[i] & TAG, scratch.visits[i] & ~TAG | index
+        if capacity:
+            prefetch(records.log_size, scratch.visits[at(min(i + 2 * _AHEAD, count - 1))] & TAG)
+            prefetch_row(records.window, later)
+            prefetch(records.log, later * capacity + records.log_size[later])
+            size = records.log_size[node]
+            if size == capacity:
+                raise OutOfRoomError
+            records.log[node, at(size)], records.log_size[node] = word, size + 1
+            scratch.bar[node] = insert(records.window[node], word >> 32)
+        else:
+            prefetch_row(records.closest, later)
+            insert(records.closest[node], word)
+            scratch.bar[node] = records.closest[node, -1] >> 32
+
+
+@compiled
+def search_in_turn(arcs: Arcs, sources: Array, records: Records, scratch: Scratch, queue: Queue) -> None:
+    """Fill ``records`` from ``sources``, which come in order of rank."""
+    n_nodes = len(scratch.bar)
+    scratch.bar.fill(INFINITE)
+    records.closest.fill(EMPTY)
+    records.window.fill(INFINITE)
+    records.log_size.fill(0)
+    for node in range(n_nodes + 1):
+        scratch.indptr[node] = arcs.indptr[node]
+    for position in range(len(arcs.words)):
+        arc, word = scratch.live[position], arcs.words[position]
+        arc[_SLACK], arc[_COST], arc[_END] = INFINITE, word >> 32, word & TAG
+    visited, next_thinning = 0, max(records.closest.shape[1], records.window.shape[1] + 1)
+    for index in range(len(sources)):
+        # Thinning is a pass over the graph, so it waits for searches that cost as much.
+        if index >= next_thinning and visited >= n_nodes // 4:
+            _thin(arcs, scratch, queue.stop)
+            visited, next_thinning = 0, 2 * index
+        count = _search(arcs, scratch, queue, sources[index] & TAG)
+        _record(records, scratch, count, index)
+        visited += count

@@ -1,0 +1,76 @@
+"""Bottom-k all-distances sketches, read from the log of searches pruned at depth k + 1.
+
+Source j is in a node's sketch when fewer than k sources of lower rank are at least as close. Its inclusion
+probability is ``1 - exp(-mass * tau)``, where tau is the k-th least rank among the others that are at least
+as close: the rank of the source that made them k + 1. Pruning at depth k would lose that source in a tie.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from seedreach.search.jit import Array, compiled
+from seedreach.search.machine import EMPTY, TAG, as_int, at, from_bits
+from seedreach.search.pruned import Records, insert
+
+
+class Sketches(NamedTuple):
+    """The sketches of a run of nodes, as compressed rows. Each lists its farthest member first."""
+
+    indptr: Array
+    members: Array  # Indices into the sources.
+    costs: Array
+    probabilities: Array
+
+
+def read_sketches(records: Records, start: int, stop: int, ranks: Array, masses: Array) -> Sketches:
+    """The sketches of nodes ``start`` to ``stop``, given each source's rank and mass."""
+    sizes = records.log_size[start:stop]
+    room, indptr = int(sizes.sum()), np.zeros(len(sizes) + 1, np.int64)
+    out = Sketches(indptr, np.empty(room, np.int32), np.empty(room, np.float32), np.empty(room, np.float64))
+    _read(records.log[start:stop], sizes, ranks, masses, np.empty(records.window.shape[1], np.int64), out)
+    return Sketches(indptr, *(column[: indptr[-1]] for column in out[1:]))
+
+
+@compiled
+def _read(log: Array, sizes: Array, ranks: Array, masses: Array, window: Array, out: Sketches) -> None:
+    # Replaying the log pushes members out of the k closest in order of falling cost, so nothing is sorted.
+    count, k = 0, len(window)
+    for node in range(len(sizes)):
+        window.fill(EMPTY)
+        full_within, tau = as_int(-1), 0.0
+        for step in range(sizes[node] + k):
+            if step < sizes[node]:
+                arrival = log[node, step]
+                leaver = insert(window, arrival)
+                if leaver != EMPTY and leaver >> 32 != full_within:
+                    full_within, tau = leaver >> 32, ranks[arrival & TAG]
+                if leaver == arrival:
+                    continue
+            else:
+                leaver = window[sizes[node] + k - 1 - step]
+            if leaver != EMPTY:
+                sampled = leaver >> 32 == full_within
+                out.members[at(count)], out.costs[at(count)] = leaver & TAG, from_bits(leaver >> 32)
+                out.probabilities[at(count)] = -math.expm1(-masses[leaver & TAG] * tau) if sampled else 1.0
+                count += 1
+        out.indptr[node + 1] = count
+
+
+def estimate_ranks(of: Sketches, among: Sketches, masses: Array) -> Array:
+    """For each member of ``of``, the estimated mass of ``among``'s sources that are at least as close."""
+    estimates = np.empty(len(of.members))
+    _estimate(of, among, masses, estimates)
+    return estimates
+
+
+@compiled
+def _estimate(of: Sketches, among: Sketches, masses: Array, estimates: Array) -> None:
+    for node in range(len(of.indptr) - 1):
+        position, mass = among.indptr[node + 1] - 1, 0.0
+        for entry in range(of.indptr[node + 1] - 1, of.indptr[node] - 1, -1):
+            while position >= among.indptr[node] and among.costs[at(position)] <= of.costs[at(entry)]:
+                mass += masses[among.members[at(position)] & TAG] / among.probabilities[at(position)]
+                position -= 1
+            estimates[at(entry)] = mass
