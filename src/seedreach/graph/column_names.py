@@ -54,6 +54,17 @@ LABEL_WORDS = (
     *("cluster", "topic", "topics", "subject", "tag", "tags", "target", "y", "type", "value"),
 )
 SHARE_WORDS = ("weight", "score", "probability", "prob", "share")
+_COLUMN_WORDS = _ID_WORDS.union(
+    _AGENTS,
+    _THINGS,
+    _TIME_WORDS,
+    WEIGHT_WORDS,
+    LABEL_WORDS,
+    _set(
+        "source target from to title friend neighbor neighbour partner manager employee account page url mass"
+    ),
+    _set("colour color party team department role status country city site blog gene protein word company"),
+)
 
 
 def words(name: str) -> tuple[str, ...]:
@@ -93,13 +104,21 @@ def is_generic_id(name: str) -> bool:
     return bool(words(name)) and stem(name) in ("", "node")
 
 
+def is_column_word(name: str) -> bool:
+    """Tell whether a cell is a word that people name columns with."""
+    parts = words(name)
+    if not parts or len(parts) > 3 or len(name) < 2 or any(part.isdecimal() for part in parts):
+        return False
+    return parts[-1] in _COLUMN_WORDS
+
+
 def find_named(names: Sequence[str], wanted: Sequence[str], among: Sequence[int]) -> int | None:
     """Find the column with the first of the wanted names, bare or after a prefix such as "edge_" or "r."."""
     for word in wanted:
         for at in among:
             *prefix, last = words(names[at]) or ("",)
             if last == word and all(
-                len(part) == 1 or part in ("edge", "link", "node", "rel") for part in prefix
+                len(part) == 1 or part in ("edge", "link", "node", "rel", "properties") for part in prefix
             ):
                 return at
     return None

@@ -30,6 +30,10 @@ def choose_columns(table: Table, options: EdgeOptions) -> EdgeColumns:
             f"{table.origin} has one column, and an edge needs two: a source and a target. "
             f"If the columns are split by an unusual character, give it with {option('separator')}."
         )
+    if not table.named and len(table.names) > 8 and table.sample[0].count() <= 3 and options.source is None:
+        raise InputError(
+            f"{table.origin} has {len(table.names):,} columns and hardly any rows. Transpose it to give each edge a row."
+        )
     weight = None
     if options.weight is not None and not isinstance(options.weight, bool):
         weight = table.column(options.weight, "weight")
@@ -51,7 +55,7 @@ def describe_columns(table: Table, columns: EdgeColumns) -> str:
     if unused:
         titles = [table.title(at) if table.names[at] else "the row index" for at in unused]
         text += f"; not used: {', '.join(titles[:6])}{', ...' * (len(titles) > 6)}"
-        if columns.weight is None and any(_holds_numbers(table, at) for at in unused if table.names[at]):
+        if columns.weight is None and any(table.holds_numbers(at) for at in unused if table.names[at]):
             text += " (--weight names a column of weights)"
     return f"{table.origin}: {text}"
 
@@ -63,7 +67,7 @@ def _choose_ends(table: Table, options: EdgeOptions, weight: int | None) -> tupl
         return source, target
     known = naming.find_ends(table.names) if table.named else None
     likely = list(known or _likely_ends(table, weight))
-    if not known and len(likely) > 2 and (table.named or not _holds_numbers(table, likely[2])):
+    if not known and len(likely) > 2 and (table.named or not table.holds_numbers(likely[2])):
         if source is None and target is None:
             warn(
                 f"{table.origin}: no column is named as a source or a target, so {table.title(likely[0])} and "
@@ -110,13 +114,13 @@ def _named_weight(table: Table, others: list[int]) -> int | None:
     called_weight = naming.find_named(table.names, naming.WEIGHT_WORDS[:2], filled)
     if called_weight is not None:
         return called_weight
-    numeric = [at for at in filled if _holds_numbers(table, at) and not _holds_timestamps(table, at)]
+    numeric = [at for at in filled if table.holds_numbers(at) and not _holds_timestamps(table, at)]
     return naming.find_named(table.names, naming.WEIGHT_WORDS, numeric)
 
 
 def _unnamed_weight(table: Table, others: list[int]) -> int | None:
     for at in others[:2]:
-        if not _holds_numbers(table, at):
+        if not table.holds_numbers(at):
             continue
         if not _holds_timestamps(table, at):
             return at
@@ -126,14 +130,6 @@ def _unnamed_weight(table: Table, others: list[int]) -> int | None:
                 f"If it holds weights, pass --weight {at + 1} (in Python, weight={at + 1})."
             )
     return None
-
-
-def _holds_numbers(table: Table, at: int) -> bool:
-    column = table.sample[at]
-    if column.dtype.is_temporal() or column.dtype.is_nested():
-        return False
-    n_numbers = table.numbers(column).count()
-    return n_numbers > 0 and 2 * n_numbers >= (~blank(column)).sum()
 
 
 def _holds_timestamps(table: Table, at: int) -> bool:

@@ -1,5 +1,7 @@
 """Edges from a table with a source, a target and perhaps a weight in each row."""
 
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
@@ -8,15 +10,25 @@ from seedreach.errors import InputError
 from seedreach.graph import column_names as naming
 from seedreach.graph.edge_columns import UNWEIGHTED, EdgeColumns, choose_columns, describe_columns
 from seedreach.graph.edges import EdgeOptions, Edges
-from seedreach.graph.ids import NodeIds, sort_values
+from seedreach.graph.factorize import factorize
+from seedreach.graph.ids import NodeIds, SortedValues, sort_values
+from seedreach.graph.matrices import edges_of_square_table
 from seedreach.graph.table import Table, blank
-from seedreach.graph.values import as_text, factorize, is_text, joined
+from seedreach.graph.values import as_integers, as_text, is_text, joined, without_float_spelling
 from seedreach.graph.wording import counted, option, warn
 
 
 def edges_of_table(table: Table, options: EdgeOptions) -> Edges:
     """Check the rows of an edge table, and number its nodes."""
+    if (
+        options.source is None
+        and options.target is None
+        and (matrix := edges_of_square_table(table, options))
+    ):
+        return matrix
     chosen = choose_columns(table, options)
+    if table.doubt:
+        warn(f"{table.origin}: {table.doubt}")
     used = [at for at in chosen if at is not None]
     columns = dict(zip(used, table.fetch(used), strict=True))
     notes = [*table.notes, describe_columns(table, chosen)]
@@ -35,37 +47,45 @@ def edges_of_table(table: Table, options: EdgeOptions) -> Edges:
 
     names = (table.names[chosen.source], table.names[chosen.target]) if table.named else ("source", "target")
     two_mode = naming.are_two_kinds(*names) if options.bipartite is None else options.bipartite
-    if two_mode and options.bipartite is None:
-        notes.append("the two columns name different kinds of thing; if they do not, pass --no-bipartite")
-    (source_ids, sources), (target_ids, targets) = (factorize(columns.pop(at)) for at in chosen[:2])
+    ends = [columns[chosen.source], columns[chosen.target]]
     if two_mode:
-        (first, first_places), (second, second_places) = sort_values(source_ids), sort_values(target_ids)
-        ids = NodeIds(first, second)
+        if options.bipartite is None:
+            notes.append("the two columns name different kinds of thing (--no-bipartite if they do not)")
+        (first, sources), (second, targets) = (_numbered(table, [column]) for column in ends)
         return Edges(
-            ids,
-            first_places[sources],
-            (second_places + len(first))[targets],
-            weights,
-            True,
-            names,
-            tuple(notes),
+            NodeIds(first, second), sources, targets + len(first), weights, True, names, tuple(notes)
         )
 
-    both, places = sort_values(joined(_spelled_alike(source_ids, target_ids)))
-    if (
-        options.bipartite is None
-        and len(both) < len(source_ids) + len(target_ids)
-        and _may_be_two_kinds(*names)
-    ):
+    ids, positions = _numbered(table, ends)
+    sources, targets = np.split(positions, 2)
+    if options.bipartite is None and _may_be_two_kinds(*names) and np.isin(sources, targets).any():
         warn(
             f"{table.origin}: an id in {table.title(chosen.source)} and the same id in {table.title(chosen.target)} "
             f"are read as one node. If the columns name different kinds of thing, pass "
             f"{option('bipartite', 'True')}; if not, --no-bipartite silences this."
         )
-    target_places = places[len(source_ids) :]
-    return Edges(
-        NodeIds(both), places[sources], target_places[targets], weights, undirected, notes=tuple(notes)
-    )
+    return Edges(NodeIds(ids), sources, targets, weights, undirected, notes=tuple(notes))
+
+
+def _numbered(table: Table, columns: list[pl.Series]) -> tuple[SortedValues, NDArray[np.int32]]:
+    """Return the distinct ids in some columns, and the position of the id in each row, column after column."""
+    columns = [without_float_spelling(column) for column in columns]
+    if all(column.dtype.is_integer() for column in columns) and columns[0].dtype != columns[-1].dtype:
+        columns = [as_integers(column) for column in columns]
+        columns = (
+            [column.cast(pl.Int128) for column in columns]
+            if columns[0].dtype != columns[1].dtype
+            else columns
+        )
+    elif any(map(is_text, columns)) and all(
+        is_text(column) or column.dtype.is_integer() for column in columns
+    ):
+        columns = [as_text(column) for column in columns]
+    if columns[0].dtype != columns[-1].dtype or columns[0].dtype == pl.Object:
+        columns = [joined(columns)]
+    values, codes = factorize(columns)
+    ids, places = sort_values(values)
+    return replace(ids, values=table.as_given(ids.values)), places[codes]
 
 
 def _rows_with_edges(table: Table, chosen: EdgeColumns, sources: pl.Series, targets: pl.Series) -> pl.Series:
@@ -80,26 +100,6 @@ def _rows_with_edges(table: Table, chosen: EdgeColumns, sources: pl.Series, targ
     if no_source.all():
         raise InputError(f"{table.origin} has no edges. Give one edge a row: a source and a target.")
     return ~no_source
-
-
-def _spelled_alike(first: pl.Series, second: pl.Series) -> list[pl.Series]:
-    """Make 7, "7" and "7.0" one id when it is whole columns that differ so, as they do in pandas' exports."""
-    if not (is_text(first) or is_text(second)):
-        return [first, second]
-    columns = [as_text(column) if column.dtype.is_integer() else column for column in (first, second)]
-    as_floats = [is_written_as_floats(column) for column in columns]
-    if all(as_floats):
-        return columns
-    return [
-        ids.str.strip_suffix(".0") if floats else ids for ids, floats in zip(columns, as_floats, strict=True)
-    ]
-
-
-def is_written_as_floats(ids: pl.Series) -> bool:
-    """Tell whether every id is text such as "7.0"."""
-    return ids.dtype == pl.String and all(
-        part.str.contains(r"^-?\d+\.0$").all() for part in (ids.head(10), ids)
-    )
 
 
 def _may_be_two_kinds(first: str, second: str) -> bool:

@@ -22,6 +22,7 @@ class Labels:
     Attributes:
         origin: What messages call these labels.
         id_name: The name of the column of ids, which may tell the side of a two-mode graph.
+        doubt: What to warn of if the first node is not in the graph, and so may be a header.
     """
 
     nodes: pl.Series
@@ -29,7 +30,8 @@ class Labels:
     weights: NDArray[np.float64] | None
     origin: str
     id_name: str | None
-    notes: tuple[str, ...]
+    notes: tuple[str, ...] = ()
+    doubt: str | None = None
 
     def to_polars(self) -> pl.DataFrame:
         """Return the columns `node` and `label`, and `weight` if the labels have weights."""
@@ -47,7 +49,6 @@ def labels_of_cells(
     *,
     origin: str = "the labels",
     id_name: str | None = None,
-    notes: tuple[str, ...] = (),
 ) -> Labels:
     """Unpack cells that hold a label, a collection of labels, a mapping from label to weight, or nothing."""
     if cells.dtype == pl.Object or cells.dtype.is_nested():
@@ -64,7 +65,7 @@ def labels_of_cells(
     nodes = nodes.filter(keep)
     if blank(nodes).any():
         raise InputError(f"{origin}: a label has no node id. Fill it in, or remove the label.")
-    return Labels(nodes, cells.filter(keep), weights, origin, id_name, notes)
+    return Labels(nodes, cells.filter(keep), weights, origin, id_name)
 
 
 def _unpack(nodes: pl.Series, cells: list[Any]) -> tuple[NDArray[np.int64], list[Any], NDArray[np.float64]]:

@@ -3,7 +3,14 @@
 from seedreach.errors import InputError
 
 MAX_NODES = 200_000_000
+MAX_ROWS = 2_000_000_000
 MAX_ID_BYTES = 10_000
+
+
+def check_row_count(n_rows: int, origin: str) -> None:
+    """Refuse a table that declares too many rows, before it is read."""
+    if n_rows > MAX_ROWS:
+        raise InputError(f"{origin} has {n_rows:,} rows, and the limit is {MAX_ROWS:,}. Use a part of it.")
 
 
 def check_node_count(n_nodes: int) -> None:

@@ -11,10 +11,14 @@ from seedreach.errors import InputError
 from seedreach.graph.edge_columns import UNWEIGHTED
 from seedreach.graph.edges import EdgeOptions, Edges
 from seedreach.graph.ids import NodeIds, sort_values
+from seedreach.graph.table import SAMPLE_ROWS, Table, blank
+from seedreach.graph.values import as_text
 from seedreach.graph.wording import quoted
 
 
-def edges_of_matrix(matrix: Any, options: EdgeOptions, origin: str = "the matrix") -> Edges:
+def edges_of_matrix(
+    matrix: Any, options: EdgeOptions, origin: str = "the matrix", count_from: int = 0
+) -> Edges:
     """Read entry (i, j) as an edge from i to j. A matrix that is not square is a two-mode graph."""
     if matrix.ndim != 2 or matrix.dtype.kind not in "biuf":
         raise InputError(
@@ -40,11 +44,35 @@ def edges_of_matrix(matrix: Any, options: EdgeOptions, origin: str = "the matrix
     elif (bad := ~(np.isfinite(weights) & (weights >= 0))).any():
         at = bad.argmax()
         raise InputError(
-            f"{origin}, row {rows[at]} and column {columns[at]} (counted from 0): the weight is {weights[at]}, "
+            f"{origin}, row {rows[at] + count_from} and column {columns[at] + count_from}: the weight is {weights[at]}, "
             f"but it must be a number, 0 or more. Correct it, or ignore the weights with {UNWEIGHTED}."
         )
     edges = Edges(ids, rows, columns, None if options.weight is False or matrix.dtype == bool else weights)
     return replace(edges, targets=columns + n_rows, side_names=("rows", "columns")) if two_mode else edges
+
+
+def edges_of_square_table(table: Table, options: EdgeOptions) -> Edges | None:
+    """Read a table that is an adjacency matrix: headed by the ids in its first column, or a bare square of numbers."""
+    width = len(table.names)
+    if width < 3 or table.sample[0].count() != min(width - table.named, SAMPLE_ROWS):
+        return None
+    if table.named and not set(as_text(table.sample[0]).drop_nulls()) <= set(table.names[1:]):
+        return None
+    if not table.named and (
+        width < 5 or any(table.numbers(column).count() < column.count() for column in table.sample)
+    ):
+        return None
+    columns = table.cells(range(width))
+    rows = ~blank(columns[0])
+    if rows.sum() != width - table.named:
+        return None
+    ids = columns[0].filter(rows) if table.named else pl.int_range(width, eager=True)
+    order = [table.names.index(node, 1) for node in as_text(ids)] if table.named else range(width)
+    remedy = "Correct it, or give a row for each edge."
+    entries = [table.amounts(as_text(columns[at]).fill_null("0"), "weight", remedy, rows) for at in order]
+    edges = edges_of_matrix(np.column_stack(entries), options, table.origin)
+    note = f"{table.origin}: an adjacency matrix (--source and --target read it as a row for each edge)"
+    return replace(with_names(edges, *[ids] * len(edges.ids.sides)), notes=(*table.notes, note))
 
 
 def with_names(edges: Edges, *names: pl.Series) -> Edges:

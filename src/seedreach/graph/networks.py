@@ -14,8 +14,8 @@ from seedreach.graph.edge_columns import UNWEIGHTED
 from seedreach.graph.edges import EdgeOptions, Edges
 from seedreach.graph.ids import NodeIds
 from seedreach.graph.matrices import with_names
-from seedreach.graph.table import table_of
-from seedreach.graph.values import as_series
+from seedreach.graph.table import Table, table_of
+from seedreach.graph.values import as_series, as_text
 from seedreach.graph.wording import counted, listed, option, quoted
 
 
@@ -29,6 +29,7 @@ class Network:
     undirected: bool | NDArray[np.bool_]
     node_attributes: Mapping[str, list[Any]]
     edge_attributes: Mapping[str, list[Any]]
+    two_mode: bool = False
     notes: tuple[str, ...] = ()
 
 
@@ -43,12 +44,13 @@ def network_of_networkx(graph: Any, origin: str = "the graph") -> Network:
             -1, 2
         ),
         not graph.is_directed(),
-        _by_attribute([data for _, data in graph.nodes(data=True)]),
-        _by_attribute([data for *_, data in edges]),
+        by_attribute([data for _, data in graph.nodes(data=True)]),
+        by_attribute([data for *_, data in edges]),
     )
 
 
-def _by_attribute(records: list[Mapping[Any, Any]]) -> dict[str, list[Any]]:
+def by_attribute(records: list[Mapping[Any, Any]]) -> dict[str, list[Any]]:
+    """Turn a mapping for each node or edge into a list for each attribute."""
     names = dict.fromkeys(name for record in records for name in record)
     return {str(name): [record.get(name) for record in records] for name in names}
 
@@ -66,13 +68,26 @@ def network_of_igraph(graph: Any, origin: str = "the graph") -> Network:
     )
 
 
+def node_table(network: Network) -> Table:
+    """Lay out the nodes' attributes as a table of text, whose first column is the nodes."""
+    columns = {name: as_series(cells) for name, cells in network.node_attributes.items()}
+    columns = {name: cells if cells.dtype == pl.Object else as_text(cells) for name, cells in columns.items()}
+    columns = {name: cells for name, cells in columns.items() if cells.to_list() != network.nodes.to_list()}
+    if not columns:
+        raise InputError(
+            f"the nodes of {network.origin} have no attributes. Give a table with a row for each node."
+        )
+    table = table_of(network.origin, ["node", *columns], [network.nodes, *columns.values()])
+    return replace(table, locate=lambda row: f"node {quoted(network.nodes[row])}", lists_nodes=True)
+
+
 def edges_of_network(network: Network, options: EdgeOptions) -> Edges:
     """Check a network's weights, and put its nodes in canonical order."""
     weights, note = _weights(network, options.weight)
     ids = NodeIds.numbered(len(network.nodes))
     sources, targets = network.ends.T
     edges = Edges(ids, sources, targets, weights, network.undirected, notes=(*network.notes, *note))
-    if not options.bipartite:
+    if not (network.two_mode if options.bipartite is None else options.bipartite):
         return with_names(edges, network.nodes)
 
     second = _second_side(network)
@@ -114,7 +129,7 @@ def _weights(
         if at is None:
             unused = [names[at] for at in numeric if names[at] != "id"]
             return None, [
-                f"edge attributes not used: {listed(unused)} (--weight names one)"
+                f"{network.origin}: edge attributes not used: {listed(unused)} (--weight names one)"
             ] if unused else []
         choice = names[at]
     elif choice not in names:
@@ -124,7 +139,7 @@ def _weights(
         )
 
     cells = network.edge_attributes[str(choice)]
-    note = f"weights from the edge attribute {quoted(choice)}"
+    note = f"{network.origin}: weights from the edge attribute {quoted(choice)}"
     if n_missing := sum(cell is None for cell in cells):
         note += f", and 1 for {counted(n_missing, 'edge')} without it"
     # As text, so that a NaN is reported and not taken for a missing weight.

@@ -11,7 +11,7 @@ from seedreach.errors import InputError
 from seedreach.graph import column_names as naming
 from seedreach.graph.convert_labels import numbered_side
 from seedreach.graph.graph import Graph
-from seedreach.graph.label_table import choose_node_column
+from seedreach.graph.label_columns import choose_node_column
 from seedreach.graph.sides import side_of
 from seedreach.graph.table import Table, as_table, blank, is_frame, table_of
 from seedreach.graph.values import is_from
@@ -38,7 +38,7 @@ def _per_node(graph: Graph, data: Any, what: str) -> tuple[NDArray[np.float64], 
     table = _as_node_table(graph, data, what)
     everything = range(len(table.names))
     column = naming.find_named(table.names, [what, f"{what}s", f"{what}es"], everything)
-    node = choose_node_column(table, None, [column])
+    node = choose_node_column(table, column)
     if column is None:
         others = [at for at in everything if at != node and not naming.is_row_index(table.names[at])]
         if len(others) != 1:
@@ -46,7 +46,7 @@ def _per_node(graph: Graph, data: Any, what: str) -> tuple[NDArray[np.float64], 
                 f"{table.origin} needs a column of nodes and one called {what!r}. It has {listed(table.names, 20)}."
             )
         column = others[0]
-    ids, cells = table.fetch([node, column])
+    ids, cells = table.cells([node, column])
     rows = ~blank(ids) & ~blank(cells)
     amounts = table.amounts(cells, what, "Correct it, or remove the row.", rows)
     ids = ids.filter(rows)

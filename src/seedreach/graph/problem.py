@@ -9,12 +9,11 @@ from numpy.typing import ArrayLike, NDArray
 from seedreach.errors import InputError
 from seedreach.graph.convert import as_graph
 from seedreach.graph.convert_labels import as_labels
-from seedreach.graph.edge_table import is_written_as_floats
 from seedreach.graph.graph import Graph, with_nodes
 from seedreach.graph.labels import Labels
 from seedreach.graph.seeds import Seeds, make_seeds, no_seeds
 from seedreach.graph.sides import side_of
-from seedreach.graph.values import as_series
+from seedreach.graph.values import as_series, without_float_spelling
 from seedreach.graph.wording import counted, listed, quoted, warn
 
 
@@ -65,14 +64,15 @@ def as_problem(graph: Any, labels: Any = None) -> Problem:
     labels = as_labels(labels, graph)
     if not len(labels.nodes):
         raise InputError(f"no node has a label in {labels.origin}. Label at least one node of each class.")
-    if is_written_as_floats(labels.nodes) and not any(
-        is_written_as_floats(ids.values) for ids in graph.ids.sides
-    ):
-        labels = replace(labels, nodes=labels.nodes.str.strip_suffix(".0"))
+    plain = without_float_spelling(labels.nodes)
+    if plain is not labels.nodes and all((ids.find(labels.nodes) < 0).all() for ids in graph.ids.sides):
+        labels = replace(labels, nodes=plain)
     side = side_of(graph, labels.nodes, labels.id_name, labels.origin)
     positions = graph.ids.find(labels.nodes, side)
     _check_some_seed_has_an_edge(graph, labels, positions[positions >= 0], side)
 
+    if labels.doubt and positions[0] < 0:
+        warn(f"{labels.origin}: {labels.doubt}")
     notes = []
     if (positions < 0).any():
         absent, n_before = labels.nodes.filter(positions < 0), graph.n_nodes

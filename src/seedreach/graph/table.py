@@ -1,7 +1,7 @@
 """A table of the user's, which knows where its rows came from."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,8 +9,9 @@ import polars as pl
 from numpy.typing import NDArray
 
 from seedreach.errors import InputError
-from seedreach.graph.values import as_series, as_text, is_from, is_text
-from seedreach.graph.wording import listed, option, quoted
+from seedreach.graph.numbers import as_numbers, unclear_number
+from seedreach.graph.values import as_series, is_from, is_text
+from seedreach.graph.wording import listed, option, quoted, warn
 
 
 def _row_number(row: int) -> str:
@@ -27,7 +28,10 @@ class Table:
         fetch: Gives the columns at some positions.
         sample: The first rows of each column, for telling what it holds.
         locate: Says where a row is, as in "line 12".
-        decimal_comma: Whether a comma in a number is taken for the decimal mark.
+        from_text: Whether the cells were text, so that a column that `fetch` holds as integers stands for its text.
+        separator, decimal: What separated the cells, and the decimal mark if the user has named it.
+        doubt: Why the first row may have been taken wrongly for a header, or for data.
+        lists_nodes: Whether the table is a graph file's nodes, and then their attributes.
     """
 
     origin: str
@@ -36,8 +40,20 @@ class Table:
     fetch: Callable[[Sequence[int]], list[pl.Series]]
     sample: tuple[pl.Series, ...]
     locate: Callable[[int], str] = _row_number
-    decimal_comma: bool = False
+    from_text: bool = False
+    separator: str = ","
+    decimal: str | None = None
+    doubt: str | None = None
+    lists_nodes: bool = False
     notes: tuple[str, ...] = ()
+
+    def cells(self, columns: Sequence[int]) -> list[pl.Series]:
+        """Return some columns, with the types that the user gave them."""
+        return [self.as_given(column) for column in self.fetch(columns)]
+
+    def as_given(self, values: pl.Series) -> pl.Series:
+        """Turn integers back into text, if they were read as text."""
+        return values.cast(pl.String) if self.from_text and values.dtype.is_integer() else values
 
     def place(self, row: int) -> str:
         """Name a row in a message."""
@@ -64,13 +80,15 @@ class Table:
 
     def numbers(self, column: pl.Series) -> pl.Series:
         """Read a column as floats, with null where a cell is not a number."""
-        if column.dtype.is_numeric() or column.dtype == pl.Boolean:
-            return column.cast(pl.Float64)
-        text = as_text(column)
-        numbers = text.cast(pl.Float64, strict=False)
-        if numbers.null_count() == text.null_count():
-            return numbers
-        return _spelled_numbers(text.str.replace_all(r"[\s'’]", ""), self.decimal_comma)
+        return as_numbers(column, self.decimal, comma_is_likely=self.separator != ",")
+
+    def holds_numbers(self, column: int) -> bool:
+        """Tell whether a column holds numbers, if perhaps with some bad cells among them."""
+        cells = self.sample[column]
+        if cells.dtype.is_temporal() or cells.dtype.is_nested():
+            return False
+        n_numbers = self.numbers(cells).count()
+        return n_numbers > 0 and 2 * n_numbers >= (~blank(cells)).sum()
 
     def amounts(
         self, column: pl.Series, what: str, remedy: str, rows: pl.Series | None = None
@@ -86,21 +104,15 @@ class Table:
             raise InputError(
                 f"{self.place(row)}: the {what} is {cell}, but it must be a number, 0 or more. {remedy}"
             )
+        if (
+            self.decimal is None
+            and (unclear := unclear_number(column, points_too=self.separator == ";")) is not None
+        ):
+            warn(
+                f"{self.place(unclear)}: the {what} {quoted(column[unclear])} is read as {self.numbers(column)[unclear]:g}. "
+                f"If that is wrong, name the decimal mark with {option('decimal')}."
+            )
         return numbers.to_numpy()
-
-
-def _spelled_numbers(text: pl.Series, decimal_comma: bool) -> pl.Series:
-    """Read numbers with a decimal comma or grouped digits, where the whole column allows just one reading."""
-
-    def fits(group: str, mark: str) -> bool:
-        spelling = rf"^[+-]?([1-9]\d{{0,2}}([{group}]\d{{3}})+|\d*)([{mark}]\d+)?([eE][+-]?\d+)?$"
-        return bool((text.str.contains(spelling) | ~text.str.contains(r"^[+-]?[\d.,]+$")).all())
-
-    if fits(".", ",") and (decimal_comma or not fits(",", ".")):
-        text = text.str.replace_all(".", "", literal=True).str.replace(",", ".", literal=True)
-    elif fits(",", "."):
-        text = text.str.replace_all(",", "", literal=True)
-    return text.cast(pl.Float64, strict=False)
 
 
 def blank(column: pl.Series) -> pl.Series:
@@ -109,11 +121,7 @@ def blank(column: pl.Series) -> pl.Series:
         return pl.Series(
             [cell is None or (isinstance(cell, str) and not cell) for cell in column], dtype=pl.Boolean
         )
-    return (
-        (column.cast(pl.String) == "").fill_null(True)
-        if column.dtype == pl.Enum
-        else ((column == "").fill_null(True) if is_text(column) else column.is_null())
-    )
+    return (column.cast(pl.String) == "").fill_null(True) if is_text(column) else column.is_null()
 
 
 SAMPLE_ROWS = 1000
@@ -129,6 +137,15 @@ def table_of(origin: str, names: Iterable[object] | None, columns: Sequence[Any]
         fetch=lambda wanted: [as_series(columns[at]) for at in wanted],
         sample=tuple(as_series(getattr(column, "iloc", column)[:SAMPLE_ROWS]) for column in columns),
     )
+
+
+def text_table(
+    origin: str, names: Iterable[str] | None, columns: Sequence[pl.Series], **details: Any
+) -> Table:
+    """Make a table of columns that were read as text, and may have empty rows."""
+    table = replace(table_of(origin, names, columns), from_text=True, **details)
+    filled = [column if column.head(SAMPLE_ROWS).count() else column.drop_nulls() for column in columns]
+    return replace(table, sample=tuple(table.as_given(column.head(SAMPLE_ROWS)) for column in filled))
 
 
 def is_frame(data: object) -> bool:

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
 # What str(int) can print. "007", "+7" and "-0" are text.
 PLAIN_INTEGER = r"^(0|-?[1-9][0-9]*)$"
@@ -104,25 +103,10 @@ def joined(parts: Sequence[pl.Series]) -> pl.Series:
     return as_series([item for part in parts for item in part.to_list()])
 
 
-def factorize(series: pl.Series) -> tuple[pl.Series, NDArray[np.integer[Any]]]:
-    """Split a series with no nulls into a short list of values and, for each row, an index into that list."""
-    if is_text(series):
-        if series.dtype == pl.String:
-            series = series.cast(pl.Categorical(pl.Categories.random()))
-        physical = series.to_physical()
-        used, codes = _factorize_small(physical.to_numpy())
-        names = pl.Series(used).cast(physical.dtype).cat.to(series.dtype)
-        return names.cast(pl.String), codes
-    if series.dtype.is_integer() and len(series):
-        if series.is_between(0, min(4 * len(series), 2**31 - 1)).all():
-            used, codes = _factorize_small(series.cast(pl.UInt32).to_numpy())
-            return pl.Series(used, dtype=pl.Int64), codes
-        distinct = series.unique()
-        return distinct, series.replace_strict(distinct, np.arange(len(distinct), dtype=np.int32)).to_numpy()
-    return series, np.arange(len(series))
-
-
-def _factorize_small(numbers: NDArray[Any]) -> tuple[NDArray[np.intp], NDArray[np.int32]]:
-    seen = np.zeros(int(numbers.max(initial=0)) + 1, dtype=bool)
-    seen[numbers] = True
-    return np.flatnonzero(seen), (np.cumsum(seen, dtype=np.int32) - 1)[numbers]
+def without_float_spelling(ids: pl.Series) -> pl.Series:
+    """Turn "7.0" and "7.000e+00" into "7", if every id is written so: pandas and NumPy export integers that way."""
+    spelling = r"^-?\d+\.0$|^\d\.\d{18}e\+\d\d$"
+    if ids.dtype != pl.String or not all(part.str.contains(spelling).all() for part in (ids.head(10), ids)):
+        return ids
+    numbers = _tidy(ids.cast(pl.Float64))
+    return numbers.cast(pl.String) if numbers.dtype.is_integer() else ids

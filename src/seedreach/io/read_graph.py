@@ -1,15 +1,113 @@
 """Read a graph from a file."""
 
+from dataclasses import replace
 from os import PathLike
+from typing import Any
 
 import polars as pl
 
+from seedreach.errors import InputError
 from seedreach.graph.convert import as_graph
+from seedreach.graph.edge_table import edges_of_table
+from seedreach.graph.edges import EdgeOptions, Edges
 from seedreach.graph.graph import Graph
+from seedreach.graph.matrices import edges_of_matrix, with_names
+from seedreach.graph.networks import Network, edges_of_network, node_table
+from seedreach.graph.table import Table
+from seedreach.graph.values import as_text
+from seedreach.graph.wording import option
+from seedreach.io.edge_lists import declared_options
+from seedreach.io.formats import read_file
+from seedreach.io.matrix_files import Matrix
+from seedreach.io.node_names import named_nodes
+from seedreach.io.options import FileOptions
+from seedreach.io.source import FilePath
 
 
 def read_graph(
-    path: str | PathLike[str], *, bipartite: bool | None = None, weight: str | bool | None = None
+    path: FilePath,
+    *,
+    source: str | int | None = None,
+    target: str | int | None = None,
+    weight: str | int | bool | None = None,
+    bipartite: bool | None = None,
+    side: str | int | None = None,
+    node_weights: Any = None,
+    mass: Any = None,
+    header: bool | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    node_id: str | None = None,
+    count_from: int | None = None,
 ) -> Graph:
-    """Read a CSV file of edges with a header."""
-    return as_graph(pl.read_csv(str(path), infer_schema=False), bipartite=bipartite, weight=weight)
+    """Read a table of edges, a graph file or a matrix. The graph's `notes` say how it was read.
+
+    Args:
+        path: Delimited text, Parquet, JSON Lines, Excel, GML, GraphML, GEXF, Pajek, Matrix Market or SciPy's
+            .npz, compressed or not. "-" is standard input.
+        source, target, weight, bipartite, side: As in `as_graph`.
+        node_weights, mass: As in `as_graph`, or the path of a table.
+        header: Whether the first row names the columns.
+        separator, decimal: What separates cells, and the decimal mark.
+        encoding: The encoding of a file that is not Unicode.
+        sheet: The sheet of a workbook.
+        node_id: What the nodes of a graph file go by: "id", or an attribute such as "label".
+        count_from: The id of a matrix's first row. By default 1 in Matrix Market, and 0 in .npz.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "edges.csv")
+    ...     _ = path.write_text("From;To;Weight\\nann;bob;1,5\\nbob;cy;2\\n")
+    ...     read_graph(path)
+    <Graph: 3 nodes, 2 edges, directed, weighted>
+    """
+    form = FileOptions(header, separator, decimal, encoding, sheet, node_id, count_from)
+    edges = read_edges(path, EdgeOptions(source, target, weight, bipartite), form)
+    return as_graph(
+        edges, side=side, node_weights=node_values(node_weights, form), mass=node_values(mass, form)
+    )
+
+
+def read_edges(
+    path: FilePath, options: EdgeOptions, form: FileOptions, labelled: pl.Series | None = None
+) -> Edges:
+    """Read a file's edges. The `labelled` ids settle what its nodes go by, where it offers a choice."""
+    value, head = read_file(path, "edges", form)
+    if isinstance(value, Matrix):
+        return _edges_of_matrix_file(value, options, form.count_from, labelled)
+    if isinstance(value, Network):
+        return edges_of_network(named_nodes(value, form.node_id, labelled), options)
+    options, undirected = declared_options(head, len(value.names), options)
+    edges = edges_of_table(value, options)
+    return replace(edges, undirected=True) if undirected else edges
+
+
+def _edges_of_matrix_file(
+    matrix: Matrix, options: EdgeOptions, first: int | None, labelled: pl.Series | None
+) -> Edges:
+    if first not in (None, 0, 1):
+        raise InputError(f"give {option('count_from')} 0 or 1.")
+    if first is None:
+        first = 0 if labelled is not None and "0" in as_text(labelled) else matrix.count_from
+    edges = edges_of_matrix(matrix.entries, options, matrix.origin, first)
+    note = f"{matrix.origin}: nodes are numbered from {first} (--count-from changes that)"
+    return replace(with_names(edges, *(side.values + first for side in edges.ids.sides)), notes=(note,))
+
+
+def node_values(data: Any, form: FileOptions) -> Any:
+    """Read the table of node weights or masses, if it is given as a path."""
+    if not isinstance(data, str | PathLike):
+        return data
+    return read_node_table(data, replace(form, header=None, sheet=None))
+
+
+def read_node_table(path: FilePath, form: FileOptions) -> Table:
+    """Read a table with a row for each node, or the attributes of a graph file's nodes."""
+    value, _ = read_file(path, "labels", form)
+    if isinstance(value, Matrix):
+        raise InputError(
+            f"{value.origin} is a matrix, and says nothing about its nodes. Give a table with a row for each node."
+        )
+    return node_table(named_nodes(value, form.node_id)) if isinstance(value, Network) else value

@@ -1,0 +1,94 @@
+"""Choose the columns of a table that has a row for each node."""
+
+from seedreach.errors import InputError
+from seedreach.graph import column_names as naming
+from seedreach.graph.table import Table, blank
+from seedreach.graph.values import as_text
+from seedreach.graph.wording import listed, option, warn
+
+
+def choose_node_column(table: Table, taken: int | None) -> int:
+    """Find the column of ids, which is not the one that is `taken`."""
+    free = [at for at, cells in enumerate(table.sample) if at != taken and not blank(cells).all()] or [0]
+    if not table.named or table.lists_nodes:
+        return free[0]
+    names = table.names
+    unlike_labels = [at for at in free if naming.stem(names[at]) not in naming.LABEL_WORDS]
+    titled = [at for at in unlike_labels if not naming.is_row_index(names[at])]
+    ids = [
+        at
+        for at in titled
+        if naming.is_id(names[at]) and naming.words(names[at])[-1] not in ("name", "index")
+    ]
+    called_node = [at for at in ids if "node" in naming.words(names[at]) or ":ID" in names[at]]
+    if ids:
+        return (called_node or ids)[0]
+    # An exported index holds the ids when it is more than a count of rows, or when nothing else could.
+    if naming.is_row_index(names[free[0]]):
+        counts_rows = as_text(table.sample[free[0]]).str.contains(r"^\d+$").all()
+        if not counts_rows or not titled or len(names) < 3:
+            return free[0]
+    return (titled or free)[0]
+
+
+def choose_label_column(table: Table, others: list[int]) -> int:
+    """Find the column of labels among the `others`, or ask which it is."""
+    filled = [at for at in others if not blank(table.sample[at]).all()] or others
+    classes = [at for at in filled if not _is_caption(table, at)]
+    if not table.named:
+        return _unnamed_label(table, filled, classes or filled)
+    names = table.names
+    # A column called "label" may be empty at the top. Gephi's is empty throughout, or holds captions.
+    empty = [at for at in others if at not in filled and not _is_from_gephi(table)]
+    found = naming.find_named(names, naming.LABEL_WORDS, [*classes, *empty])
+    if found is not None:
+        return found
+    plain = [at for at in classes if not naming.is_time(names[at]) and not naming.is_id(names[at])]
+    named_alike = [at for at in classes if set(naming.words(names[at])) & set(naming.LABEL_WORDS)]
+    likely = named_alike or plain or classes or filled
+    if len(likely) > 1:
+        raise InputError(
+            f"{table.origin}: which {'attribute' if table.lists_nodes else 'column'} holds the labels? "
+            f"Name one of {listed((names[at] for at in others), 20)} with {option('label')}."
+        )
+    return likely[0]
+
+
+def choose_weight_column(table: Table, choice: str | int | bool | None, others: list[int]) -> int | None:
+    """Find the column of the labels' weights: the one that is named so, or Junto's third."""
+    if choice is False or (choice is None and table.lists_nodes):
+        return None
+    if choice is not None and choice is not True:
+        return table.column(choice, "label_weight")
+    numeric = [at for at in others if table.holds_numbers(at)]
+    if table.named:
+        return naming.find_named(table.names, naming.SHARE_WORDS, numeric)
+    return 2 if others == numeric == [2] else None
+
+
+def _unnamed_label(table: Table, others: list[int], classes: list[int]) -> int:
+    texts = {at: as_text(table.sample[at]) for at in others}
+    if with_bars := [at for at in others if texts[at].str.contains("|", literal=True).any()]:
+        return with_bars[-1]
+    if len(others) == 2 and texts[others[0]].str.contains(r"\(\d{4}\)$").all():
+        return others[1]  # After a title with its year.
+    ends_in_number = len(others) == 2 and table.holds_numbers(others[1])
+    if ends_in_number and texts[others[1]].str.contains(".", literal=True).any():
+        return others[0]  # Before a score.
+    if len(classes) > 1 and not ends_in_number:
+        warn(
+            f"{table.origin} has no header, and the labels are taken from {table.title(classes[0])}. "
+            f"Choose another with {option('label')}."
+        )
+    return classes[0]
+
+
+def _is_from_gephi(table: Table) -> bool:
+    return table.lists_nodes or table.names[:2] == ("Id", "Label")
+
+
+def _is_caption(table: Table, at: int) -> bool:
+    """Tell a column of names or titles from one of classes, which nodes share."""
+    text = as_text(table.sample[at]).drop_nulls()
+    enough = len(text) >= (3 if _is_from_gephi(table) and table.names[at].lower() == "label" else 20)
+    return enough and text.n_unique() > 0.95 * len(text) and not text.str.contains("|", literal=True).any()

@@ -1,0 +1,127 @@
+"""JSON Lines, JSON arrays of records, and node-link JSON."""
+
+import json
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from seedreach.errors import InputError
+from seedreach.graph.networks import Network, by_attribute
+from seedreach.graph.table import Table, text_table
+from seedreach.graph.values import as_series
+from seedreach.graph.wording import quoted
+from seedreach.io.options import Role
+
+# Numbers stay text, as in CSV, so that a long id loses no digit.
+_decode = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str).decode
+
+
+def read_json(data: bytes, name: str, role: Role) -> Table | Network:
+    """Read a record on each line, or one document."""
+    try:
+        document = _decode(text := data.decode())
+    except json.JSONDecodeError as error:
+        if not error.msg.startswith("Extra data"):
+            raise _not_json(name, error.lineno, error.msg) from error
+        return _table(_lines(text, name), name, "line")
+    except RecursionError as error:
+        raise _not_json(name, 1, "it is nested too deeply") from error
+    if isinstance(document, list):
+        return _table(document, name, "record")
+    if isinstance(document, dict) and isinstance(document.get("nodes"), list):
+        return _node_link(document, name)
+    if role == "labels" and isinstance(document, dict) and not {"node", "id", "label"} & set(document):
+        return _table(({"node": node, "label": label} for node, label in document.items()), name, "entry")
+    return _table([document], name, "line")
+
+
+def _lines(text: str, name: str) -> Iterator[Any]:
+    for number, line in enumerate(text.split("\n"), 1):
+        try:
+            yield _decode(line) if line.strip() else {}
+        except (json.JSONDecodeError, RecursionError) as error:
+            raise _not_json(name, number, getattr(error, "msg", "it is nested too deeply")) from error
+
+
+def _not_json(name: str, line: int, reason: str) -> InputError:
+    return InputError(
+        f"{name}, line {line}: this is not valid JSON ({reason}). Correct it, or export it again."
+    )
+
+
+def _table(records: Iterable[Any], name: str, unit: str) -> Table:
+    columns: dict[str, list[Any]] = {}
+    n_rows, named = 0, True
+    for row, record in enumerate(records):
+        if isinstance(record, list):
+            record, named = {str(at): cell for at, cell in enumerate(record)}, False
+        if not isinstance(record, dict):
+            raise InputError(
+                f'{name}, {unit} {row + 1}: {quoted(record)} is not a record such as {{"source": "a", "target": "b"}}.'
+            )
+        for key, cell in _flattened(record):
+            column = columns.setdefault(key, [])
+            if len(column) < row:
+                column += [None] * (row - len(column))
+            column[row:] = [cell]
+        if len(columns) > 1000:
+            raise InputError(
+                f"{name} has over 1,000 different keys. From pandas, export it with to_json(orient='records', lines=True)."
+            )
+        n_rows = row + 1
+    if not columns:
+        raise InputError(f"{name} has no records. Give one on each line.")
+    series = [as_series(cells + [None] * (n_rows - len(cells))) for cells in columns.values()]
+    return text_table(name, list(columns) if named else None, series, locate=lambda row: f"{unit} {row + 1}")
+
+
+def _flattened(record: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+    for key, cell in record.items():
+        if isinstance(cell, dict) and key not in ("label", "labels"):
+            if cell and all(map(str.isdecimal, cell)):
+                raise InputError(
+                    f"the JSON holds {quoted(key)} as a column. From pandas, export it with to_json(orient='records', lines=True)."
+                )
+            yield from ((f"{key}.{inner}", value) for inner, value in cell.items())
+        elif isinstance(cell, dict):
+            yield key, {label: _number(share) for label, share in cell.items()}
+        else:
+            yield key, cell
+
+
+def _number(text: Any) -> Any:
+    try:
+        return float(text)
+    except (TypeError, ValueError):
+        return text
+
+
+def _node_link(document: dict[str, Any], name: str) -> Network:
+    nodes, links = document["nodes"], document.get("edges", document.get("links"))
+    try:
+        ids = [str(node.get("id", at)) for at, node in enumerate(nodes)]
+        place = {node: at for at, node in enumerate(ids)}
+        ends = np.array(
+            [[place[str(link[end])] for end in ("source", "target")] for link in links], dtype=np.int64
+        )
+    except (AttributeError, KeyError, TypeError) as error:
+        raise InputError(
+            f'{name} is not node-link JSON ({quoted(error)}): each of its "edges" needs a source and a target '
+            'that are ids of its "nodes".'
+        ) from error
+    edge_attributes = {
+        key: [_number(cell) for cell in cells]
+        for key, cells in by_attribute(links).items()
+        if key not in ("source", "target", "key")
+    }
+    undirected = document.get("directed") is False
+    return Network(
+        name,
+        pl.Series(ids, dtype=pl.String),
+        ends.reshape(-1, 2),
+        undirected,
+        by_attribute(nodes),
+        edge_attributes,
+    )

@@ -1,0 +1,54 @@
+"""Adjacency matrices in Matrix Market and SciPy files."""
+
+import io
+import zipfile
+import zlib
+from typing import Any, NamedTuple
+
+from scipy import sparse
+
+from seedreach.graph.limits import check_node_count
+from seedreach.io.source import Source, unreadable
+
+
+class Matrix(NamedTuple):
+    """A matrix, and the number that its format gives the first row."""
+
+    origin: str
+    entries: Any
+    count_from: int
+
+
+def read_matrix_market(source: Source) -> Matrix:
+    """Read a sparse or a dense matrix."""
+    from scipy.io import mminfo, mmread
+
+    data = source.data if source.data.endswith(b"\n") else source.data + b"\n"
+    try:
+        n_rows, n_columns, n_entries, *_ = mminfo(io.BytesIO(data))
+        check_node_count(max(n_rows, n_columns))
+        if n_entries > len(data):
+            raise ValueError(f"it declares {n_entries:,} entries, and is too short to hold them")
+        return Matrix(source.name, mmread(io.BytesIO(data)), count_from=1)
+    except (OverflowError, ValueError) as error:
+        raise unreadable(source, "Matrix Market", error) from error
+
+
+def read_npz(source: Source) -> Matrix:
+    """Read what `scipy.sparse.save_npz` writes. It never unpickles."""
+    try:
+        entries = sparse.load_npz(io.BytesIO(source.data))
+        check_node_count(max(entries.shape))
+        if hasattr(entries, "check_format"):
+            entries.check_format(full_check=True)
+    except (
+        KeyError,
+        MemoryError,
+        NotImplementedError,
+        TypeError,
+        ValueError,
+        zipfile.BadZipFile,
+        zlib.error,
+    ) as error:
+        raise unreadable(source, "a matrix saved by scipy.sparse.save_npz", error) from error
+    return Matrix(source.name, entries, count_from=0)

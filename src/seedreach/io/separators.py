@@ -1,0 +1,81 @@
+"""Find what separates the cells of a text table."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+
+from seedreach.errors import InputError
+from seedreach.graph.wording import option, warn
+from seedreach.io.headers import MAX_TITLE_ROWS, is_known_header
+from seedreach.io.options import Role
+
+SPACES = " "
+_NAMES = {"\\t": "\t", "tab": "\t", "space": SPACES, "comma": ",", "semicolon": ";"}
+_WORD = re.compile(r'"((?:[^"]|"")*)"(?=[ \t]|$)|([^ \t]+)')
+
+
+def given_separator(text: str) -> str:
+    """Read the user's word for a separator."""
+    if not text or set(text) & set('"\r\n'):
+        raise InputError(
+            f"{text!r} cannot separate cells. Give {option('separator')} a character, 'tab' or 'space'."
+        )
+    return _NAMES.get(text.lower(), text)
+
+
+def split_line(line: str, separator: str) -> list[str]:
+    """Split one line into trimmed cells. Quotes that do not enclose a whole cell are part of it."""
+    if separator == SPACES:
+        cells = [bare or inside.replace('""', '"') for inside, bare in _WORD.findall(line)]
+    else:
+        cells = line.split(separator)
+        if '"' in line and len(separator) == 1:
+            tight = re.sub(rf'" +(?={re.escape(separator)}|$)', '"', line)
+            with suppress(csv.Error):
+                cells = next(csv.reader([tight], delimiter=separator, skipinitialspace=True, strict=True))
+    return [cell.strip() for cell in cells]
+
+
+def find_separator(lines: Sequence[str], role: Role, name: str) -> str:
+    """Choose the separator that gives a known header, or else splits the most lines alike."""
+    candidates = ["\t", ";", ",", "::", "|", SPACES]
+    if re.match(r"\d+::", lines[-1]):
+        candidates.insert(0, "::")
+    present = [
+        mark for mark in dict.fromkeys(candidates) if mark == SPACES or any(mark in line for line in lines)
+    ]
+    scores = {mark: _score([split_line(line, mark) for line in lines], mark, role) for mark in present}
+    best = max(scores, key=lambda mark: scores[mark])
+    if scores[best][0]:
+        return best
+    if best == "," and all(re.fullmatch(r"[^\s,]+\s+[^\s,]+\s+\d+,\d+", line) for line in lines):
+        return SPACES
+    for rival in (";", ","):
+        in_numbers = rival == "," and all(re.search(r"\d,\d", line) for line in lines)
+        if rival != best and best in ";," and scores.get(rival) == scores[best] and not in_numbers:
+            warn(
+                f"{name} could be split at {best!r} or at {rival!r}, and is split at {best!r}. Choose with {option('separator')}."
+            )
+    return best
+
+
+def _score(rows: list[list[str]], mark: str, role: Role) -> tuple[bool, float]:
+    """Return whether there is a known header, and the share of rows that are split evenly."""
+    widths = [len(row) for row in rows]
+    if max(widths) < 2:
+        return False, 0.0
+    first = next(at for at, width in enumerate(widths) if width > 1)
+    usual = Counter(width for width in widths if width > 1).most_common(1)[0][0]
+    has_header = any(
+        len(row) >= usual - 1 and is_known_header(row, role) for row in rows[: MAX_TITLE_ROWS + 1]
+    )
+    if first <= MAX_TITLE_ROWS and (has_header or 3 * first <= len(rows)):
+        widths = widths[first:]
+    even = widths.count(usual) / len(widths)
+    split = sum(width > 1 for width in widths) / len(widths)
+    # Names have spaces in them, so spaces must split every line alike. Any other mark that is in every line counts.
+    return has_header and split > 0.5 and (
+        mark != SPACES or even > 0.9
+    ), even if mark == SPACES or split < 0.9 else 1 + even

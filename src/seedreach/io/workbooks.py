@@ -1,0 +1,79 @@
+"""A table from a sheet of an Excel or OpenDocument workbook."""
+
+from collections import Counter
+from typing import Any
+
+import polars as pl
+
+from seedreach.errors import InputError, import_extra
+from seedreach.graph.column_names import words
+from seedreach.graph.table import Table, text_table
+from seedreach.graph.wording import counted, listed, quoted, warn
+from seedreach.io.headers import find_top, is_known_header
+from seedreach.io.options import FileOptions, Role
+from seedreach.io.source import Source, unreadable
+
+_SHEET_WORDS = {
+    "edges": {"edges", "edge", "edgelist", "links", "ties", "relationships"},
+    "labels": {"labels", "label", "seeds", "nodes", "vertices"},
+}
+
+
+def read_workbook(source: Source, role: Role, options: FileOptions) -> Table:
+    """Read every cell as text, from the sheet that is named, or else the one that suits the role."""
+    fastexcel = import_extra("fastexcel", "spreadsheets")
+    try:
+        book = fastexcel.read_excel(source.data)
+        sheet = _choose_sheet(book, source.name, role, options.sheet)
+        frame = _cells(book, sheet)
+    except fastexcel.FastExcelError as error:
+        raise unreadable(source, "a workbook", error) from error
+    name = source.name if len(book.sheet_names) == 1 else f"{source.name}, sheet {quoted(sheet)}"
+    filled, rows = _first_rows(frame)
+    if not rows:
+        raise InputError(f"{name} is empty. Give a row for each {role[:-1]}.")
+    seen = Counter(cell for column in frame.head(50_000) for cell in column)
+    top = find_top(rows, frame.width, role, options.header, lambda cell: seen[cell] > 1)
+    start = filled[top.n_titles] + top.has_header
+    kept = [at for at, column in enumerate(frame) if column[filled[top.n_titles] :].count()]
+    return text_table(
+        name,
+        [rows[top.n_titles][at] for at in kept] if top.has_header else None,
+        [frame[start:, at] for at in kept],
+        locate=lambda row: f"row {start + row + 1}",
+        notes=(f"{name}: skipped {counted(top.n_titles, 'title row')}",) if top.n_titles else (),
+        doubt=top.doubt,
+    )
+
+
+def _cells(book: Any, sheet: str, n_rows: int | None = None) -> pl.DataFrame:
+    frame = pl.DataFrame(book.load_sheet(sheet, header_row=None, skip_rows=0, n_rows=n_rows, dtypes="string"))
+    frame = frame.select(pl.all().str.strip_chars().replace("", None))
+    return frame.select(column.name for column in frame if column.count())
+
+
+def _first_rows(frame: pl.DataFrame) -> tuple[list[int], list[list[str]]]:
+    rows = {at: [cell or "" for cell in row] for at, row in enumerate(frame.head(1000).rows()) if any(row)}
+    return list(rows), list(rows.values())
+
+
+def _choose_sheet(book: Any, name: str, role: Role, choice: str | None) -> str:
+    sheets: list[str] = book.sheet_names
+    flag = "--sheet" if role == "edges" else "--labels-sheet"
+    if choice is not None:
+        for sheet in sheets:
+            if sheet.casefold() == choice.casefold():
+                return sheet
+        raise InputError(f"{name} has no sheet {quoted(choice)}. Give {flag} one of {listed(sheets, 20)}.")
+    if len(sheets) == 1:
+        return sheets[0]
+    tops = {sheet: _first_rows(_cells(book, sheet, n_rows=30))[1] for sheet in sheets}
+    filled = [sheet for sheet in sheets if tops[sheet]] or sheets[:1]
+    called = [sheet for sheet in filled if _SHEET_WORDS[role].intersection(words(sheet))]
+    headed = [sheet for sheet in filled if any(is_known_header(row, role) for row in tops[sheet])]
+    likely = [sheet for sheet in called if sheet in headed] or called or headed or filled
+    if len(likely) > 1:
+        warn(
+            f"{name} has the sheets {listed(likely)}, and the first is read. Choose with {flag} (in Python, sheet=)."
+        )
+    return likely[0]
