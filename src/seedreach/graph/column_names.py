@@ -16,11 +16,11 @@ def _set(text: str) -> frozenset[str]:
 _END_PAIRS = [
     tuple(pair.split(">"))
     for pair in _split(
-        "source>target source>destination source>dest source>dst source>sink src>dst src>dest src>tgt src>trg "
-        "src>target from>to start>end origin>destination origin>dest sender>receiver sender>recipient "
-        "follower>followee follower>followed follower>following citing>cited caller>callee parent>child "
-        "head>tail subject>object ego>alter row>col row>column left>right von>nach quelle>ziel source>cible "
-        "origen>destino origem>destino"
+        "source>target source>destination source>dest source>dst source>sink src>dst src>dest src>tgt "
+        "src>trg src>target from>to start>end origin>destination origin>dest sender>receiver "
+        "sender>recipient follower>followee follower>followed follower>following citing>cited "
+        "caller>callee parent>child head>tail subject>object ego>alter row>col row>column left>right "
+        "von>nach quelle>ziel source>cible origen>destino origem>destino"
     )
 ]
 # Short enough to be ids themselves, so they do not prove that a row is a header.
@@ -125,7 +125,7 @@ def find_named(names: Sequence[str], wanted: Sequence[str], among: Sequence[int]
 
 
 def find_ends(names: Sequence[str], *, short: bool = True) -> tuple[int, int] | None:
-    """Find the source and the target: two names that differ as "from" does from "to", or an agent and a thing."""
+    """Find the source and the target: names that differ as "from" and "to" do, or an agent and a thing."""
     usable = [at for at, name in enumerate(names[:200]) if words(name) and not is_time(name)]
     stems = {stem(names[at]): at for at in reversed(usable)}
     for first, second in _END_PAIRS:

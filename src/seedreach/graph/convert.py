@@ -38,8 +38,8 @@ def as_graph(
 
     Args:
         data: A pandas or Polars frame of edges; pairs or (source, target, weight) triples; a SciPy or NumPy
-            adjacency matrix; a NetworkX or igraph graph; a 2 by m `edge_index` array, or an object that has one.
-            It is never changed.
+            adjacency matrix; a NetworkX or igraph graph; a 2 by m `edge_index` array, or an object that
+            has one. It is never changed.
         source, target: A table's columns, by name or by number from 1. By default they are found by name.
         weight: The column or edge attribute that holds the weights, or False for none.
         bipartite: Whether sources and targets are different kinds of thing. By default they are if their
@@ -88,8 +88,8 @@ def _as_edges(data: Any, options: EdgeOptions) -> Edges:
         return _edges_of_array(_as_array(data), options)
     if isinstance(data, str | bytes | PathLike) or not isinstance(data, Iterable):
         raise InputError(
-            f"a graph cannot be made of a {type(data).__name__}. Give a data frame of edges, pairs, a matrix, "
-            "or a NetworkX or igraph graph. Read a file with seedreach.read_graph(path)."
+            f"a graph cannot be made of a {type(data).__name__}. Give a data frame of edges, pairs, a "
+            "matrix, or a NetworkX or igraph graph. Read a file with seedreach.read_graph(path)."
         )
     if isinstance(data, Mapping) and not is_from(data, "networkx"):
         raise InputError(
@@ -98,16 +98,19 @@ def _as_edges(data: Any, options: EdgeOptions) -> Edges:
     rows = list(data)
     if rows and all(isinstance(row, tuple) and len(row) == 3 and isinstance(row[2], Mapping) for row in rows):
         rows = [{**attributes, "source": source, "target": target} for source, target, attributes in rows]
-    elif len(rows) > 1 and all(isinstance(row, list) for row in rows) and len(rows[0]) > 2:
-        if (
-            len(rows) in (2, len(rows[0]))
-            and len(set(map(len, rows))) == 1
-            and np.array(rows).dtype.kind in "biuf"
-        ):
-            raise InputError(
-                "nested lists could be a matrix or rows of edges. Pass a NumPy array for a matrix or an edge_index, and tuples for edges."
-            )
+    if _may_be_an_array(rows):
+        raise InputError(
+            "nested lists could be a matrix or rows of edges. "
+            "Pass a NumPy array for a matrix or an edge_index, and tuples for edges."
+        )
     return edges_of_table(as_table(rows, _ORIGIN), options)
+
+
+def _may_be_an_array(rows: list[Any]) -> bool:
+    if not all(isinstance(row, list) for row in rows) or len(widths := set(map(len, rows))) != 1:
+        return False
+    width = widths.pop()
+    return width > 2 and len(rows) in (2, width) and np.array(rows).dtype.kind in "biuf"
 
 
 def _is_square_frame(frame: Any) -> bool:
@@ -128,7 +131,8 @@ def _edges_of_array(array: Any, options: EdgeOptions) -> Edges:
         )
     if array.ndim != 2:
         raise InputError(
-            f"an array of shape {array.shape} is not a graph. Give an adjacency matrix, pairs or an edge_index."
+            f"an array of shape {array.shape} is not a graph. "
+            "Give an adjacency matrix, pairs or an edge_index."
         )
     n_rows, n_columns = array.shape
     numeric, whole = array.dtype.kind in "biuf", array.dtype.kind in "iu"
@@ -137,7 +141,8 @@ def _edges_of_array(array: Any, options: EdgeOptions) -> Edges:
     if n_rows == n_columns:
         if n_rows <= 3 and array.diagonal().any() and whole:
             warn(
-                f"a {n_rows} by {n_rows} array is read as an adjacency matrix. If it lists edges, pass them as tuples."
+                f"a {n_rows} by {n_rows} array is read as an adjacency matrix. "
+                "If it lists edges, pass them as tuples."
             )
         return edges_of_matrix(array, options)
     if options.bipartite and (min(array.shape) > 3 or array.max(initial=0) <= 1):
@@ -147,6 +152,7 @@ def _edges_of_array(array: Any, options: EdgeOptions) -> Edges:
     if n_columns in (2, 3) and (array[:, :2] == np.floor(array[:, :2].astype(float))).all():
         return edges_of_table(as_table(array, _ORIGIN), options)
     raise InputError(
-        f"an array of shape {array.shape} is not an adjacency matrix, pairs or an edge_index. For a row of features "
-        "a node, use Graph.from_features(X, k). For the matrix of a two-mode graph, use as_graph(X, bipartite=True)."
+        f"an array of shape {array.shape} is not an adjacency matrix, pairs or an edge_index. For a row of "
+        "features a node, use Graph.from_features(X, k). "
+        "For the matrix of a two-mode graph, use as_graph(X, bipartite=True)."
     )

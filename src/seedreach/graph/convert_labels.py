@@ -26,8 +26,8 @@ def as_labels(labels: Any, graph: Graph) -> Labels:
         return labels_of_cells(as_series(labels.keys()), as_series(labels.values()))
     if isinstance(labels, str | bytes | PathLike) or not (isinstance(labels, Iterable) or is_frame(labels)):
         raise InputError(
-            f"labels cannot be a {type(labels).__name__}. Give a mapping from node to label, a series or a table. "
-            "Read a file with seedreach.read_labels(path)."
+            f"labels cannot be a {type(labels).__name__}. Give a mapping from node to label, a series or a "
+            "table. Read a file with seedreach.read_labels(path)."
         )
     if is_frame(labels):
         if is_from(labels, "pandas") and labels.shape[1] == 1:
@@ -68,19 +68,20 @@ def _labels_by_position(cells: pl.Series, graph: Graph) -> Labels:
     numbers, side = numbered_side(graph, len(cells), "labels")
     if cells.dtype.is_signed_integer() and (cells == -1).any() and (cells == 0).any():
         warn(
-            "-1 is an ordinary class here. To leave a node unlabelled, give it None or NaN, or pass a mapping."
+            "-1 is an ordinary class here. To leave a node unlabelled, give it None or NaN, or pass a "
+            "mapping."
         )
     return labels_of_cells(numbers, cells, id_name=side)
 
 
 def numbered_side(graph: Graph, length: int, what: str) -> tuple[pl.Series, str | None]:
-    """Return the ids 0, 1, 2, ... that a plain sequence stands for, and the name of their side if there are two."""
+    """Return the ids 0, 1, 2, ... that a plain sequence stands for, and their side's name, if any."""
     numbers = pl.int_range(length, eager=True)
     sides = range(len(graph.ids.sides)) if graph.side is None else [graph.side]
     fitting = [side for side in sides if graph.ids.sides[side].keys.equals(numbers)]
     if not fitting:
         raise InputError(
-            f"a plain sequence of {length:,} {what} needs a graph whose nodes are numbered 0 to {length - 1}. "
-            f"Pass a mapping from node id to value instead."
+            f"a plain sequence of {length:,} {what} needs a graph whose nodes are numbered 0 to "
+            f"{length - 1}. Pass a mapping from node id to value instead."
         )
     return numbers, graph.side_names[fitting[0]] if graph.two_mode and len(fitting) == 1 else None

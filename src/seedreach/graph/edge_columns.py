@@ -1,5 +1,6 @@
 """Choose the columns of an edge table."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import polars as pl
@@ -32,7 +33,8 @@ def choose_columns(table: Table, options: EdgeOptions) -> EdgeColumns:
         )
     if not table.named and len(table.names) > 8 and table.sample[0].count() <= 3 and options.source is None:
         raise InputError(
-            f"{table.origin} has {len(table.names):,} columns and hardly any rows. Transpose it to give each edge a row."
+            f"{table.origin} has {len(table.names):,} columns and hardly any rows. "
+            "Transpose it to give each edge a row."
         )
     weight = None
     if options.weight is not None and not isinstance(options.weight, bool):
@@ -67,12 +69,12 @@ def _choose_ends(table: Table, options: EdgeOptions, weight: int | None) -> tupl
         return source, target
     known = naming.find_ends(table.names) if table.named else None
     likely = list(known or _likely_ends(table, weight))
-    if not known and len(likely) > 2 and (table.named or not table.holds_numbers(likely[2])):
-        if source is None and target is None:
-            warn(
-                f"{table.origin}: no column is named as a source or a target, so {table.title(likely[0])} and "
-                f"{table.title(likely[1])} are used. Choose others with {option('source')} and --target."
-            )
+    is_guess = not known and source is None and target is None
+    if is_guess and len(likely) > 2 and (table.named or not table.holds_numbers(likely[2])):
+        warn(
+            f"{table.origin}: no column is named as a source or a target, so {table.title(likely[0])} and "
+            f"{table.title(likely[1])} are used. Choose others with {option('source')} and --target."
+        )
     if source is None:
         source = next(at for at in likely if at != target)
     if target is None:
@@ -83,7 +85,7 @@ def _choose_ends(table: Table, options: EdgeOptions, weight: int | None) -> tupl
 def _likely_ends(table: Table, weight: int | None) -> list[int]:
     likely = [at for at in range(len(table.names)) if at != weight]
     names = table.names
-    unlikely = [
+    unlikely: list[Callable[[int], bool]] = [
         lambda at: blank(table.sample[at]).all(),
         lambda at: naming.is_row_index(names[at]),
         lambda at: naming.is_time(names[at]) or _holds_dates(table.sample[at]),

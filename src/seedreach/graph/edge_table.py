@@ -60,15 +60,15 @@ def edges_of_table(table: Table, options: EdgeOptions) -> Edges:
     sources, targets = np.split(positions, 2)
     if options.bipartite is None and _may_be_two_kinds(*names) and np.isin(sources, targets).any():
         warn(
-            f"{table.origin}: an id in {table.title(chosen.source)} and the same id in {table.title(chosen.target)} "
-            f"are read as one node. If the columns name different kinds of thing, pass "
-            f"{option('bipartite', 'True')}; if not, --no-bipartite silences this."
+            f"{table.origin}: an id in {table.title(chosen.source)} and the same id in "
+            f"{table.title(chosen.target)} are read as one node. If the columns name different kinds of "
+            f"thing, pass {option('bipartite', 'True')}; if not, --no-bipartite silences this."
         )
     return Edges(NodeIds(ids), sources, targets, weights, undirected, notes=tuple(notes))
 
 
 def _numbered(table: Table, columns: list[pl.Series]) -> tuple[SortedValues, NDArray[np.int32]]:
-    """Return the distinct ids in some columns, and the position of the id in each row, column after column."""
+    """Return the distinct ids in some columns, and each row's position among them, column by column."""
     columns = [without_float_spelling(column) for column in columns]
     if all(column.dtype.is_integer() for column in columns) and columns[0].dtype != columns[-1].dtype:
         columns = [as_integers(column) for column in columns]
@@ -95,7 +95,8 @@ def _rows_with_edges(table: Table, chosen: EdgeColumns, sources: pl.Series, targ
         role, at = ("source", chosen.source) if no_source[row] else ("target", chosen.target)
         count = f" ({counted(int(half.sum()), 'such row')} in all)" if half.sum() > 1 else ""
         raise InputError(
-            f"{table.place(row)}: the {role}, {table.title(at)}, is missing{count}. Fill it in, or remove the row."
+            f"{table.place(row)}: the {role}, {table.title(at)}, is missing{count}. "
+            "Fill it in, or remove the row."
         )
     if no_source.all():
         raise InputError(f"{table.origin} has no edges. Give one edge a row: a source and a target.")

@@ -30,9 +30,9 @@ def factorize(columns: list[pl.Series]) -> tuple[pl.Series, NDArray[np.int32]]:
 
 
 def _by_hashing(series: pl.Series, attempt: int) -> tuple[pl.Series, NDArray[np.int32]]:
-    """Let one row win each slot of a hash table. Rows that equal their slot's winner are done; the rest try again.
+    """Let one row win each slot of a hash table. Rows that equal their winner are done; the rest try again.
 
-    It is exact, since rows are compared by value, and several times as fast as Polars' or pandas' own encoding.
+    It is exact, since rows are compared by value, and several times as fast as a cast to Categorical.
     """
     chunks = [slice(start, start + _CHUNK_ROWS) for start in range(0, len(series), _CHUNK_ROWS)]
     slots = np.empty(len(series), dtype=np.int32)
@@ -40,7 +40,7 @@ def _by_hashing(series: pl.Series, attempt: int) -> tuple[pl.Series, NDArray[np.
         slots[chunk] = series[chunk].hash(attempt).to_numpy() >> 33
     n_slots = 1 << min(4 * int(pl.Series(slots).approx_n_unique()), 2**30).bit_length()  # type: ignore[arg-type]
     slots &= n_slots - 1
-    winners = np.full(n_slots, -1, dtype=np.int32 if len(series) < 2**31 else np.int64)
+    winners: NDArray[Any] = np.full(n_slots, -1, dtype=np.int32 if len(series) < 2**31 else np.int64)
     for chunk in chunks:
         winners[slots[chunk]] = np.arange(*chunk.indices(len(series)), dtype=winners.dtype)
     values = series.gather(winners[winners >= 0]).rechunk()

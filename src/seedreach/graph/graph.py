@@ -72,7 +72,7 @@ class Graph:
         return bool(self.side_names)
 
     def adjacency(self, direction: str) -> Adjacency:
-        """Return the edges "forward", "reversed" or "undirected". The arrays are shared: do not change them."""
+        """Return the edges "forward", "reversed" or "undirected". Do not change the arrays."""
         if direction not in ("forward", "reversed", "undirected"):
             raise InputError(f"unknown direction {quoted(direction)}: use forward, reversed or undirected.")
         known = self._adjacencies

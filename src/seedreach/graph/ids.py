@@ -78,8 +78,8 @@ def _check_told_apart(values: list[Any], kept: list[Any]) -> None:
     for value, twin in zip(values, kept, strict=True):
         if value is not twin and value != twin:
             raise InputError(
-                f"{quoted(value)} and {quoted(twin)} differ but print alike, and ids and classes are matched by "
-                "their text. Give them one type, or rename one."
+                f"{quoted(value)} and {quoted(twin)} differ but print alike, and ids and classes are "
+                "matched by their text. Give them one type, or rename one."
             )
 
 

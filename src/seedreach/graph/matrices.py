@@ -22,7 +22,8 @@ def edges_of_matrix(
     """Read entry (i, j) as an edge from i to j. A matrix that is not square is a two-mode graph."""
     if matrix.ndim != 2 or matrix.dtype.kind not in "biuf":
         raise InputError(
-            f"{origin} must have two dimensions and hold real numbers, but it is {matrix.dtype} of shape {matrix.shape}."
+            f"{origin} must have two dimensions and hold real numbers, but it is {matrix.dtype} of shape "
+            f"{matrix.shape}."
         )
     n_rows, n_columns = matrix.shape
     if options.bipartite is False and n_rows != n_columns:
@@ -44,15 +45,16 @@ def edges_of_matrix(
     elif (bad := ~(np.isfinite(weights) & (weights >= 0))).any():
         at = bad.argmax()
         raise InputError(
-            f"{origin}, row {rows[at] + count_from} and column {columns[at] + count_from}: the weight is {weights[at]}, "
-            f"but it must be a number, 0 or more. Correct it, or ignore the weights with {UNWEIGHTED}."
+            f"{origin}, row {rows[at] + count_from} and column {columns[at] + count_from}: the weight is "
+            f"{weights[at]}, but it must be a number, 0 or more. "
+            f"Correct it, or ignore the weights with {UNWEIGHTED}."
         )
     edges = Edges(ids, rows, columns, None if options.weight is False or matrix.dtype == bool else weights)
     return replace(edges, targets=columns + n_rows, side_names=("rows", "columns")) if two_mode else edges
 
 
 def edges_of_square_table(table: Table, options: EdgeOptions) -> Edges | None:
-    """Read a table that is an adjacency matrix: headed by the ids in its first column, or a bare square of numbers."""
+    """Read an adjacency matrix: a table headed by the ids in its first column, or a square of numbers."""
     width = len(table.names)
     if width < 3 or table.sample[0].count() != min(width - table.named, SAMPLE_ROWS):
         return None
@@ -100,6 +102,7 @@ def edges_of_index(index: Any, weights: Any, n_nodes: int | None, options: EdgeO
     values = np.ones(index.shape[1], dtype=bool) if weights is None else np.asarray(weights)
     if values.shape != index.shape[1:]:
         raise InputError(
-            f"there are {index.shape[1]:,} edges but weights of shape {values.shape}. Give one weight an edge."
+            f"there are {index.shape[1]:,} edges but weights of shape {values.shape}. "
+            "Give one weight an edge."
         )
     return edges_of_matrix(sparse.coo_array((values, tuple(index)), shape=shape), options, "edge_index")

@@ -93,8 +93,9 @@ def edges_of_network(network: Network, options: EdgeOptions) -> Edges:
     second = _second_side(network)
     if (within := second[sources] == second[targets]).any():
         raise InputError(
-            f"{network.origin}, {_edge_name(network, int(within.argmax()))}: both ends are on one side, so the graph is not "
-            "two-mode. Give each node an attribute 'bipartite' of 0 or 1, or leave out --bipartite."
+            f"{network.origin}, {_edge_name(network, int(within.argmax()))}: both ends are on one side, so "
+            "the graph is not two-mode. Give each node an attribute 'bipartite' of 0 or 1, or leave out "
+            "--bipartite."
         )
     place = np.argsort(np.argsort(second, kind="stable"))
     ends = np.sort(place[network.ends], axis=1)
@@ -135,7 +136,8 @@ def _weights(
     elif choice not in names:
         has = f"They have {listed(names, 20)}" if names else "They have none"
         raise InputError(
-            f"the edges of {network.origin} have no attribute {quoted(choice)}. {has}: change {option('weight')}."
+            f"the edges of {network.origin} have no attribute {quoted(choice)}. {has}: "
+            f"change {option('weight')}."
         )
 
     cells = network.edge_attributes[str(choice)]

@@ -43,7 +43,8 @@ def _per_node(graph: Graph, data: Any, what: str) -> tuple[NDArray[np.float64], 
         others = [at for at in everything if at != node and not naming.is_row_index(table.names[at])]
         if len(others) != 1:
             raise InputError(
-                f"{table.origin} needs a column of nodes and one called {what!r}. It has {listed(table.names, 20)}."
+                f"{table.origin} needs a column of nodes and one called {what!r}. "
+                f"It has {listed(table.names, 20)}."
             )
         column = others[0]
     ids, cells = table.cells([node, column])
@@ -63,7 +64,8 @@ def _per_node(graph: Graph, data: Any, what: str) -> tuple[NDArray[np.float64], 
     if (clash := known & (values[positions] != amounts)).any():
         row = int(rows.arg_true()[int(clash.argmax())])
         raise InputError(
-            f"{table.place(row)}: node {quoted(ids[int(clash.argmax())])} is listed again with another {what}. Keep one."
+            f"{table.place(row)}: node {quoted(ids[int(clash.argmax())])} is listed again with another "
+            f"{what}. Keep one."
         )
     n_given = len(np.unique(positions[known]))
     note = f"{table.origin}: a {what} for {counted(n_given, 'node')}"

@@ -27,7 +27,7 @@ def _read(text: pl.Series, mark: str) -> pl.Series:
 
 
 def unclear_number(column: pl.Series, *, points_too: bool) -> int | None:
-    """Find a row such as "1,234", if nothing in its column tells a decimal mark from a mark between thousands."""
+    """Find a row such as "1,234", if its column does not tell decimals from thousands."""
     if column.dtype != pl.String:
         return None
     marks = "[.,]" if points_too else ","

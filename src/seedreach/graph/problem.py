@@ -42,12 +42,13 @@ class Problem:
         if position < 0:
             where = f"among {quoted(self.graph.side_names[side])}" if self.graph.two_mode else "in the graph"
             raise InputError(
-                f"there is no node {quoted(node_id)} {where}. Ids look like {listed(ids.take(self.targets[:5]))}."
+                f"there is no node {quoted(node_id)} {where}. "
+                f"Ids look like {listed(ids.take(self.targets[:5]))}."
             )
         return position
 
     def with_seeds(self, seed_indices: ArrayLike) -> "Problem":
-        """Keep the graph and the classes, but only some seeds, given as indices into `seeds.nodes` or as a mask."""
+        """Keep the graph and the classes, but only some seeds: indices into `seeds.nodes`, or a mask."""
         chosen = np.asarray(seed_indices)
         chosen = np.flatnonzero(chosen) if chosen.dtype == bool else np.unique(chosen.astype(np.int64))
         seeds = replace(self.seeds, nodes=self.seeds.nodes[chosen], labels=self.seeds.labels[chosen])
@@ -55,7 +56,11 @@ class Problem:
 
 
 def as_problem(graph: Any, labels: Any = None) -> Problem:
-    """Check a graph and its labels, and match them by the text of their ids."""
+    """Check a graph and its labels, and match them by the text of their ids. A Problem passes as it is."""
+    if isinstance(graph, Problem):
+        if labels is None or labels is graph.seeds:
+            return graph
+        graph = graph.graph
     graph = as_graph(graph)
     if labels is None:
         side = graph.side if graph.side is not None else int(graph.two_mode)
@@ -82,12 +87,14 @@ def as_problem(graph: Any, labels: Any = None) -> Problem:
         notes.append(f"kept {counted(graph.n_nodes - n_before, 'labelled node')} with no edge: {shown}")
         if 2 * len(absent) > len(positions):
             warn(
-                f"most nodes in {labels.origin} are not in the graph, such as {shown}. Check that the ids are spelled alike."
+                f"most nodes in {labels.origin} are not in the graph, such as {shown}. "
+                "Check that the ids are spelled alike."
             )
     seeds = make_seeds(labels, positions)
     if len(seeds) >= 20 and len(seeds.classes) >= len(seeds) and not seeds.multi_label:
         warn(
-            f"every node in {labels.origin} has a class of its own. If these are names, choose the column of classes with --label."
+            f"every node in {labels.origin} has a class of its own. "
+            "If these are names, choose the column of classes with --label."
         )
     return _problem(graph, seeds, side, notes)
 

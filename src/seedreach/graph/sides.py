@@ -27,7 +27,7 @@ def named_side(graph: Graph, name: str | int) -> int:
 
 
 def side_of(graph: Graph, ids: pl.Series, id_name: str | None, origin: str) -> int:
-    """Choose the side by the user's word, by the name of the ids' column, or else by where the ids are found."""
+    """Choose the side by the user's word, by the name of the ids' column, or by where they are found."""
     if not graph.two_mode:
         return 0
     if graph.side is not None:

@@ -28,7 +28,7 @@ class Table:
         fetch: Gives the columns at some positions.
         sample: The first rows of each column, for telling what it holds.
         locate: Says where a row is, as in "line 12".
-        from_text: Whether the cells were text, so that a column that `fetch` holds as integers stands for its text.
+        from_text: Whether the cells were text, so that integers from `fetch` stand for their text.
         separator, decimal: What separated the cells, and the decimal mark if the user has named it.
         doubt: Why the first row may have been taken wrongly for a header, or for data.
         lists_nodes: Whether the table is a graph file's nodes, and then their attributes.
@@ -109,8 +109,9 @@ class Table:
             and (unclear := unclear_number(column, points_too=self.separator == ";")) is not None
         ):
             warn(
-                f"{self.place(unclear)}: the {what} {quoted(column[unclear])} is read as {self.numbers(column)[unclear]:g}. "
-                f"If that is wrong, name the decimal mark with {option('decimal')}."
+                f"{self.place(unclear)}: the {what} {quoted(column[unclear])} is read as "
+                f"{self.numbers(column)[unclear]:g}. If that is wrong, name the decimal mark with "
+                f"{option('decimal')}."
             )
         return numbers.to_numpy()
 

@@ -104,7 +104,7 @@ def joined(parts: Sequence[pl.Series]) -> pl.Series:
 
 
 def without_float_spelling(ids: pl.Series) -> pl.Series:
-    """Turn "7.0" and "7.000e+00" into "7", if every id is written so: pandas and NumPy export integers that way."""
+    """Turn "7.0" and "7.000e+00" into "7", if every id is written so, as pandas and NumPy may."""
     spelling = r"^-?\d+\.0$|^\d\.\d{18}e\+\d\d$"
     if ids.dtype != pl.String or not all(part.str.contains(spelling).all() for part in (ids.head(10), ids)):
         return ids

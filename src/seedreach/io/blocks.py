@@ -22,7 +22,7 @@ _UNIT_SEPARATOR = "\x1f"
 
 
 class BlockParser:
-    """Parses one table, and keeps the lines that it took for comments, and for data in spite of their mark."""
+    """Parses one table, and keeps track of what it made of lines that start with # or %."""
 
     def __init__(self, layout: Layout, name: str) -> None:
         self.layout = layout
@@ -50,7 +50,8 @@ class BlockParser:
 
     def _parse_regular(self, block: bytes) -> pl.DataFrame | None:
         layout, separator = self.layout, self.layout.separator
-        comments, marked_rows = [], []
+        comments: list[str] = []
+        marked_rows: list[str] = []
 
         def without_comment(line: re.Match[bytes]) -> bytes:
             text = line[0].decode()
@@ -114,9 +115,9 @@ class BlockParser:
             too_few = self.layout.separator == SPACES and 1 < len(cells) < width
             if too_few or any(cells[width:]):
                 raise InputError(
-                    f"{self.name}, line {first_line + at}: {quoted(lines[at])} has {counted(len(cells), 'cell')}, where the table "
-                    f"has {width}. Put quotes around a cell that contains {self.layout.separator!r}, "
-                    f"or name another {option('separator')}."
+                    f"{self.name}, line {first_line + at}: {quoted(lines[at])} has "
+                    f"{counted(len(cells), 'cell')}, where the table has {width}. Put quotes around a cell "
+                    f"that contains {self.layout.separator!r}, or name another {option('separator')}."
                 )
             for column, cell in zip(columns, cells, strict=False):
                 column[at] = None if cell in missing else cell

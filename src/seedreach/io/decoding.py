@@ -54,7 +54,8 @@ def as_utf8(data: bytes, name: str, encoding: str | None) -> tuple[bytes, list[s
         except UnicodeError as error:
             line = data[: getattr(error, "start", 0)].decode(found, "replace").count("\n") + 1
             raise InputError(
-                f"{name}, line {line}: this is not {found}. Correct the line, or name the {option('encoding')}."
+                f"{name}, line {line}: this is not {found}. "
+                f"Correct the line, or name the {option('encoding')}."
             ) from error
     if not data.isascii():
         # Files that were joined have a mark at the start of each part.
@@ -80,7 +81,7 @@ def _guess(data: bytes, name: str) -> str:
     runs = list(islice(re.finditer(rb"[\x80-\xff]+", data), 2000))
     if data.startswith(codecs.BOM_UTF8) or 2 * sum(_is_utf8(run[0]) for run in runs) >= len(runs):
         return "utf-8"  # With a damaged line, which the caller names.
-    # Western text has accents here and there among plain letters. Detectors often mistake it for its neighbours.
+    # Western text has accents here and there. Detectors often mistake its encoding for a neighbour's.
     if sum(len(run[0]) for run in runs) <= 1.6 * len(runs):
         return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"
     from charset_normalizer import from_bytes

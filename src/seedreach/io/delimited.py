@@ -61,12 +61,14 @@ def _notes(layout: Layout, parser: BlockParser, name: str) -> tuple[str, ...]:
         notes.append(f"skipped {counted(len(parser.comments), 'comment')} among the rows")
     if parser.n_marked_rows:
         notes.append(
-            f"read {counted(parser.n_marked_rows, 'line')} starting with # or % as data (a space after the mark makes a comment)"
+            f"read {counted(parser.n_marked_rows, 'line')} starting with # or % as data (a space after the "
+            "mark makes a comment)"
         )
     for comment in parser.comments:
         if re.match(r"[#%]\w", comment) and len(split_line(comment, layout.separator)) == layout.width:
             warn(
-                f"{name}: {quoted(comment)} is read as a comment. If it is data, put its first cell in quotes."
+                f"{name}: {quoted(comment)} is read as a comment. "
+                "If it is data, put its first cell in quotes."
             )
             break
     return (f"{name}: {'; '.join(notes)}",) if notes else ()

@@ -14,7 +14,7 @@ _NUMBER = re.compile(r"[+-]?([\d.,]*\d[\d.,]*(e[+-]?\d+)?|nan|inf|infinity)", re
 
 
 class Top(NamedTuple):
-    """How a table starts: `n_titles` rows to skip, then a header or data. `doubt` says why that may be wrong."""
+    """How a table starts: `n_titles` rows to skip, then a header or data. `doubt` says what is unsure."""
 
     n_titles: int
     has_header: bool
@@ -38,7 +38,7 @@ def is_known_header(row: Row, role: Role) -> bool:
 def find_top(
     rows: Sequence[Row], width: int, role: Role, header: bool | None, recurs: Callable[[str], bool]
 ) -> Top:
-    """Judge the first rows of a table that is `width` cells wide. `recurs` tells whether a cell is found twice."""
+    """Judge the first rows of a table. `recurs` tells whether a cell is found twice in it."""
     start = _count_titles(rows, width, role, recurs)
     first, body = rows[start], rows[start + 1 :]
     if header is not None:
@@ -52,12 +52,13 @@ def find_top(
     if is_known_header(first, role):
         in_body = {cell for row in body if list(row) != list(first) for cell in row}
         return Top(start, True, maybe_data if in_body.issuperset(cells) else None)
-    if (not first[0] and all(first[1:]) and all(row[0] for row in body)) or len(first) == len(
-        cells
-    ) == width - 1 > 1:
-        # pandas and R leave the column of row names without a name.
-        if not first[0] or (body and not any(map(is_number, cells)) and not any(map(recurs, cells))):
-            return Top(start, True)
+    # pandas leaves the column of row names without a name, and R's write.table without a cell.
+    if not first[0] and all(first[1:]) and all(row[0] for row in body):
+        return Top(start, True)
+    if len(first) == len(cells) == width - 1 > 1 and not any(
+        is_number(cell) or recurs(cell) for cell in cells
+    ):
+        return Top(start, True)
     if any(map(is_number, first[:2])) or any(map(recurs, cells[:2])):
         return Top(start, False)
     columns = [[row[at] for row in body if at < len(row) and row[at]] for at in range(len(first))]
@@ -118,7 +119,7 @@ def _shape(cell: str) -> str:
 
 
 def _is_like(cell: str, column: list[str]) -> bool:
-    """Tell whether a column has cells that differ from this one only in their digits, as "user7" does from "user1"."""
+    """Tell whether a column has cells that differ from this one only in their digits."""
     return _shape(cell) in map(_shape, column)
 
 
@@ -135,7 +136,7 @@ def _is_numbered_pair(row: Row, columns: list[list[str]]) -> bool:
 
 
 def _stands_out(cell: str, column: list[str]) -> bool:
-    """Tell whether all of a column has a trait, such as a digit or a capital, that the cell above it lacks."""
+    """Tell whether all of a column has a trait, such as a digit or a capital, that the cell lacks."""
     traits = (r"\d", "@", "/", r"\.", " ", "^[A-Z]", "^[^A-Z]", "^[^a-z]*$")
     return len(column) >= 5 and any(
         not re.search(t, cell) and all(re.search(t, other) for other in column) for t in traits

@@ -59,7 +59,7 @@ def _table(records: Iterable[Any], name: str, unit: str) -> Table:
             record, named = {str(at): cell for at, cell in enumerate(record)}, False
         if not isinstance(record, dict):
             raise InputError(
-                f'{name}, {unit} {row + 1}: {quoted(record)} is not a record such as {{"source": "a", "target": "b"}}.'
+                f"{name}, {unit} {row + 1}: {quoted(record)} is not a record. Give an object for each row."
             )
         for key, cell in _flattened(record):
             column = columns.setdefault(key, [])
@@ -68,7 +68,8 @@ def _table(records: Iterable[Any], name: str, unit: str) -> Table:
             column[row:] = [cell]
         if len(columns) > 1000:
             raise InputError(
-                f"{name} has over 1,000 different keys. From pandas, export it with to_json(orient='records', lines=True)."
+                f"{name} has over 1,000 different keys. "
+                "From pandas, export it with to_json(orient='records', lines=True)."
             )
         n_rows = row + 1
     if not columns:
@@ -82,7 +83,8 @@ def _flattened(record: dict[str, Any]) -> Iterator[tuple[str, Any]]:
         if isinstance(cell, dict) and key not in ("label", "labels"):
             if cell and all(map(str.isdecimal, cell)):
                 raise InputError(
-                    f"the JSON holds {quoted(key)} as a column. From pandas, export it with to_json(orient='records', lines=True)."
+                    f"the JSON holds {quoted(key)} as a column. "
+                    "From pandas, export it with to_json(orient='records', lines=True)."
                 )
             yield from ((f"{key}.{inner}", value) for inner, value in cell.items())
         elif isinstance(cell, dict):
@@ -99,7 +101,7 @@ def _number(text: Any) -> Any:
 
 
 def _node_link(document: dict[str, Any], name: str) -> Network:
-    nodes, links = document["nodes"], document.get("edges", document.get("links"))
+    nodes, links = document["nodes"], document.get("edges", document.get("links")) or []
     try:
         ids = [str(node.get("id", at)) for at, node in enumerate(nodes)]
         place = {node: at for at, node in enumerate(ids)}
@@ -108,7 +110,7 @@ def _node_link(document: dict[str, Any], name: str) -> Network:
         )
     except (AttributeError, KeyError, TypeError) as error:
         raise InputError(
-            f'{name} is not node-link JSON ({quoted(error)}): each of its "edges" needs a source and a target '
+            f"{name} is not node-link JSON ({quoted(error)}): each edge needs a source and a target "
             'that are ids of its "nodes".'
         ) from error
     edge_attributes = {

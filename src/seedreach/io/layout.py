@@ -20,7 +20,8 @@ class Layout:
     """How to read the lines of a table.
 
     Attributes:
-        numeric: The columns that hold only numbers, and `spaced` whether cells hold spaces, in the first lines.
+        numeric: The columns that hold only numbers in the first lines.
+        spaced: Whether cells there hold spaces.
         start: The offset of the first line of data, and `first_line` its number.
         header_line: The header as it is written, which recurs where files were joined.
         missing: What stands for an empty cell when it is not in quotes.
@@ -104,7 +105,8 @@ def _first_lines(data: bytes, name: str) -> list[_Line]:
                 end = max(end, record.end())
         if end - start > MAX_LINE_BYTES:
             raise InputError(
-                f"{name}, line {number}: it is over {MAX_LINE_BYTES // 2**20} MB long. Give a table with a row on each line."
+                f"{name}, line {number}: it is over {MAX_LINE_BYTES // 2**20} MB long. "
+                "Give a table with a row on each line."
             )
         text = data[start:end].decode()
         if text.strip():

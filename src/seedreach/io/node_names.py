@@ -11,7 +11,7 @@ from seedreach.graph.wording import listed, option, quoted
 
 
 def named_nodes(network: Network, choice: str | None, wanted: pl.Series | None = None) -> Network:
-    """Name nodes by the chosen attribute. By default, by what the file's writer meant, or what `wanted` holds."""
+    """Name nodes by the chosen attribute. By default, as the file's writer meant, or as in `wanted`."""
     attributes = network.node_attributes
     if choice is not None and choice != "id" and choice not in attributes:
         raise InputError(
@@ -19,7 +19,9 @@ def named_nodes(network: Network, choice: str | None, wanted: pl.Series | None =
             f"Give {option('node_id')} one of {listed(['id', *attributes], 20)}."
         )
     names = {
-        key: as_text(as_series(attributes[key])) for key in (choice, "name", "label") if key in attributes
+        key: as_text(as_series(attributes[key]))
+        for key in (choice or "name", "name", "label")
+        if key in attributes
     }
     names["id"] = as_text(network.nodes)
     usable = [
@@ -34,7 +36,7 @@ def named_nodes(network: Network, choice: str | None, wanted: pl.Series | None =
             best = max(found, key=found.__getitem__, default=choice)
             choice = best if found.get(best, 0) > 2 * found.get(choice, 0) else choice
     others = [key for key in usable if not names[key].equals(names[choice])]
-    note = f"{network.origin}: nodes go by their {quoted(choice)}, not their {listed(others)} (--node-id changes that)"
+    note = f"{network.origin}: nodes go by {quoted(choice)}, not {listed(others)} (--node-id changes that)"
     return replace(network, nodes=names[choice], notes=(*network.notes, note) if others else network.notes)
 
 

@@ -108,6 +108,7 @@ def read_node_table(path: FilePath, form: FileOptions) -> Table:
     value, _ = read_file(path, "labels", form)
     if isinstance(value, Matrix):
         raise InputError(
-            f"{value.origin} is a matrix, and says nothing about its nodes. Give a table with a row for each node."
+            f"{value.origin} is a matrix, and says nothing about its nodes. "
+            "Give a table with a row for each node."
         )
     return node_table(named_nodes(value, form.node_id)) if isinstance(value, Network) else value

@@ -56,7 +56,8 @@ def find_separator(lines: Sequence[str], role: Role, name: str) -> str:
         in_numbers = rival == "," and all(re.search(r"\d,\d", line) for line in lines)
         if rival != best and best in ";," and scores.get(rival) == scores[best] and not in_numbers:
             warn(
-                f"{name} could be split at {best!r} or at {rival!r}, and is split at {best!r}. Choose with {option('separator')}."
+                f"{name} could be split at {best!r} or at {rival!r}, and is split at {best!r}. "
+                f"Choose with {option('separator')}."
             )
     return best
 
@@ -75,7 +76,7 @@ def _score(rows: list[list[str]], mark: str, role: Role) -> tuple[bool, float]:
         widths = widths[first:]
     even = widths.count(usual) / len(widths)
     split = sum(width > 1 for width in widths) / len(widths)
-    # Names have spaces in them, so spaces must split every line alike. Any other mark that is in every line counts.
+    # Names have spaces in them, so spaces must split every line alike. Other marks need only be in each.
     return has_header and split > 0.5 and (
         mark != SPACES or even > 0.9
     ), even if mark == SPACES or split < 0.9 else 1 + even

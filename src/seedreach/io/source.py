@@ -98,7 +98,7 @@ def _opener(data: bytes) -> Callable[[io.BytesIO], Any] | None:
 
 
 class _ZstandardReader:
-    """Reads frame after frame. The library's own stream reader takes a file that is cut short for a whole one."""
+    """Reads frame after frame. The library's stream reader does not notice a file that is cut short."""
 
     # A block of 128 KB can take as little as 4 bytes, so one step unpacks to at most 128 MB.
     _STEP = 4096
@@ -137,13 +137,13 @@ def _check_unpacked_size(size: int, source: Source) -> None:
     limit = min(MAX_UNPACKED_BYTES, max(FREE_BYTES, MAX_RATIO * len(source.data)))
     if size > limit:
         raise InputError(
-            f"{source.name} unpacks to more than {limit // 2**20:,} MB, the limit for a compressed file of its size. "
-            "If you trust it, unpack it yourself and give the result."
+            f"{source.name} unpacks to more than {limit // 2**20:,} MB, the limit for a compressed file of "
+            "its size. If you trust it, unpack it yourself and give the result."
         )
 
 
 def _unzip(source: Source) -> str:
-    """Replace an archive of one file by that file, and return its name. Workbooks and .npz files stay whole."""
+    """Replace an archive of one file by that file, and return its name. Workbooks and .npz stay whole."""
     with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
         members = [
             item for item in archive.infolist() if not item.is_dir() and "__MACOSX" not in item.filename

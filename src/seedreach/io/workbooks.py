@@ -74,6 +74,7 @@ def _choose_sheet(book: Any, name: str, role: Role, choice: str | None) -> str:
     likely = [sheet for sheet in called if sheet in headed] or called or headed or filled
     if len(likely) > 1:
         warn(
-            f"{name} has the sheets {listed(likely)}, and the first is read. Choose with {flag} (in Python, sheet=)."
+            f"{name} has the sheets {listed(likely)}, and the first is read. "
+            f"Choose with {flag} (in Python, sheet=)."
         )
     return likely[0]

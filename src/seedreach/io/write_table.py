@@ -75,12 +75,13 @@ def _writer(path: FilePath) -> Writer:
         suffix = ".csv"
     if suffix not in writers:
         raise InputError(
-            f"{path}: results cannot be written as {suffix}. End the name in .csv, .tsv, .parquet, .jsonl or .xlsx."
+            f"{path}: results cannot be written as {suffix}. "
+            "End the name in .csv, .tsv, .parquet, .jsonl or .xlsx."
         )
     return writers[suffix]
 
 
-# Polars writes to memory and Python to the stream, so that a full disk or a closed pipe raises Python's own error.
+# Polars writes to memory and Python to the stream, so that a closed pipe raises BrokenPipeError.
 def _write_delimited(frame: pl.DataFrame, stream: Any, separator: str) -> None:
     header = pl.DataFrame([[name] for name in guarded(pl.Series(frame.columns))], orient="col")
     stream.write(header.write_csv(separator=separator, include_header=False).encode())

@@ -23,7 +23,8 @@ def read_xml_graph(source: Source) -> Network:
     form = _local(root)
     if form not in _NAMESPACES:
         raise InputError(
-            f"{source.name} is XML with the root <{form[:40]}>, not GraphML or GEXF. Export it as one of those, or as CSV."
+            f"{source.name} is XML with the root <{form[:40]}>, not GraphML or GEXF. "
+            "Export it as one of those, or as CSV."
         )
     graphs = [child for child in root if _local(child) == "graph"]
     if len(graphs) != 1:

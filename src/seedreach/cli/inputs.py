@@ -1,0 +1,153 @@
+"""The arguments and options that say what to read, and reading it."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from seedreach.cli.messages import say
+from seedreach.errors import InputError
+
+if TYPE_CHECKING:
+    from seedreach.graph.problem import Problem
+
+EdgesFile = Annotated[
+    str,
+    typer.Argument(
+        metavar="EDGES",
+        help="A table with a row for each edge, a graph file, or - for standard input.",
+        show_default=False,
+    ),
+]
+_LABELS_HELP = (
+    "A table of nodes and their labels, or a graph file whose nodes have them. Default with --label: EDGES."
+)
+LabelsFile = Annotated[str | None, typer.Argument(metavar="LABELS", help=_LABELS_HELP, show_default=False)]
+
+
+def _option(panel: str, help: str, *names: str, metavar: str | None = None) -> Any:
+    return typer.Option(*names, help=help, rich_help_panel=panel, metavar=metavar, show_default=False)
+
+
+_EDGES, _LABELS, _FILES = (
+    "Edges (a COLUMN is a name, or a number from 1)",
+    "Labels",
+    "Files (by default, detected)",
+)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """How to read the edges and the labels."""
+
+    source: Annotated[str | None, _option(_EDGES, "Where edges start.", metavar="COLUMN")] = None
+    target: Annotated[str | None, _option(_EDGES, "Where edges end.", metavar="COLUMN")] = None
+    weight: Annotated[
+        str | None, _option(_EDGES, "The edges' weights: a column or an attribute.", metavar="COLUMN")
+    ] = None
+    unweighted: Annotated[bool, _option(_EDGES, "Ignore weights.", "--unweighted")] = False
+    bipartite: Annotated[bool | None, _option(_EDGES, "The two columns name different kinds of things.")] = (
+        None
+    )
+    side: Annotated[
+        str | None,
+        _option(_EDGES, "Which kind gets labels: its column's name, source or target.", metavar="NAME"),
+    ] = None
+    node_weights: Annotated[
+        str | None, _option(_EDGES, "A table of nodes and their weights.", metavar="FILE")
+    ] = None
+    mass: Annotated[
+        str | None, _option(_EDGES, "A table of nodes and how much each counts.", metavar="FILE")
+    ] = None
+
+    node: Annotated[str | None, _option(_LABELS, "The ids of the labelled nodes.", metavar="COLUMN")] = None
+    label: Annotated[
+        str | None, _option(_LABELS, "The labels: a column or a node attribute.", metavar="COLUMN")
+    ] = None
+    label_weight: Annotated[
+        str | None, _option(_LABELS, "The labels' weights, or none.", metavar="COLUMN")
+    ] = None
+    label_separator: Annotated[
+        str | None, _option(_LABELS, "Splits a cell into several labels. Default: |", metavar="TEXT")
+    ] = None
+
+    header: Annotated[bool | None, _option(_FILES, "EDGES has a header.")] = None
+    labels_header: Annotated[bool | None, _option(_FILES, "LABELS has a header.")] = None
+    separator: Annotated[
+        str | None, _option(_FILES, "Splits a line into cells: text, tab or space.", metavar="TEXT")
+    ] = None
+    decimal: Annotated[str | None, _option(_FILES, "The decimal mark: . or ,", metavar="MARK")] = None
+    encoding: Annotated[str | None, _option(_FILES, "For a file that is not Unicode.", metavar="NAME")] = None
+    sheet: Annotated[str | None, _option(_FILES, "The sheet that has the edges.", metavar="NAME")] = None
+    labels_sheet: Annotated[str | None, _option(_FILES, "The sheet that has the labels.", metavar="NAME")] = (
+        None
+    )
+    node_id: Annotated[
+        str | None, _option(_FILES, "What a graph file's nodes go by: id, or an attribute.", metavar="NAME")
+    ] = None
+    count_from: Annotated[int | None, _option(_FILES, "The id of a matrix's first row.", metavar="0|1")] = (
+        None
+    )
+
+    def read(
+        self, edges: str, labels: str | None, *outputs: str | None, needs_labels: bool = True
+    ) -> "Problem":
+        """Check that the tables in `outputs` can be written, then read the input and say how it was read.
+
+        Pass the result on as `function(problem, problem.seeds, ...)`.
+        """
+        from seedreach.graph.convert import as_graph
+        from seedreach.graph.edges import EdgeOptions
+        from seedreach.graph.label_table import LabelOptions, labels_of_table
+        from seedreach.graph.problem import as_problem
+        from seedreach.io.options import FileOptions
+        from seedreach.io.read_graph import node_values, read_edges, read_node_table
+        from seedreach.io.write_table import check_output
+
+        if labels is None and self.label is not None:
+            labels = edges
+        self._check(edges, labels, needs_labels)
+        for output in outputs:
+            check_output(output, self.paths(edges, labels))
+
+        form = FileOptions(
+            self.header,
+            self.separator,
+            self.decimal,
+            self.encoding,
+            self.sheet,
+            self.node_id,
+            self.count_from,
+        )
+        given = None
+        if labels is not None:
+            table = read_node_table(labels, replace(form, header=self.labels_header, sheet=self.labels_sheet))
+            share = False if self.label_weight == "none" else self.label_weight
+            given = labels_of_table(table, LabelOptions(self.node, self.label, share, self.label_separator))
+        options = EdgeOptions(
+            self.source, self.target, False if self.unweighted else self.weight, self.bipartite
+        )
+        graph = as_graph(
+            read_edges(edges, options, form, None if given is None else given.nodes),
+            side=self.side,
+            node_weights=node_values(self.node_weights, form),
+            mass=node_values(self.mass, form),
+        )
+        problem = as_problem(graph, given)
+        say(*problem.notes)
+        return problem
+
+    def paths(self, edges: str, labels: str | None) -> list[str]:
+        """List every file that is read, so that none is written over."""
+        return [path for path in (edges, labels, self.node_weights, self.mass) if path is not None]
+
+    def _check(self, edges: str, labels: str | None, needs_labels: bool) -> None:
+        if labels is None and needs_labels:
+            raise InputError(
+                "there are no labels. Give a LABELS file, or name a node attribute of a graph file with "
+                "--label."
+            )
+        if self.paths(edges, labels).count("-") > 1:
+            raise InputError("only one input can come from standard input. Give the others as files.")
+        if self.unweighted and self.weight is not None:
+            raise InputError("--weight and --unweighted contradict each other. Give one of them.")

@@ -1,0 +1,62 @@
+"""The `seedreach` command. Its modules import the library only when they run, which keeps --help quick."""
+
+import os
+import sys
+from collections.abc import Callable
+from typing import Annotated
+
+import typer
+
+from seedreach import __version__
+from seedreach.cli import demo, predict
+from seedreach.cli.commands import as_command
+from seedreach.cli.messages import for_terminal
+from seedreach.errors import InputError, MissingExtraError
+
+COMMANDS: list[Callable[..., None]] = [demo.demo, predict.predict]
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in COMMANDS:
+    app.command()(as_command(command))
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"seedreach {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit."),
+    ] = False,
+) -> None:
+    """Label a graph's nodes from a few labelled ones. Try `seedreach demo`."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command, and exit with 0, with 2 for a mistake in the input, or with 130 after Ctrl-C."""
+    try:
+        app(arguments, prog_name="seedreach")
+    except (InputError, MissingExtraError) as error:
+        _fail(for_terminal(str(error)), 2)
+    except MemoryError:
+        _fail("out of memory. Try fewer --jobs, or a machine with more.", 1)
+    except OSError as error:
+        # Python would fail again as it flushes standard output on the way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _fail(str(error), 1)
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
+def _fail(message: str, status: int) -> None:
+    print(f"error: {message}", file=sys.stderr)
+    sys.exit(status)

@@ -1,0 +1,74 @@
+"""The options that say how to diffuse, and where to run."""
+
+from dataclasses import asdict, dataclass
+from enum import StrEnum
+from typing import Annotated, Any
+
+import typer
+
+SchemeName = StrEnum("SchemeName", "auto balanced distance fixed reach")
+KernelName = StrEnum("KernelName", "ranked nearest density")
+DirectionName = StrEnum("DirectionName", "auto forward reversed undirected combo")
+
+
+def _option(help: str, **details: Any) -> Any:
+    return typer.Option(help=help, rich_help_panel="Method", show_default=False, **details)
+
+
+Scheme = Annotated[SchemeName | None, _option("How edges get their lengths or lifetimes. Default: auto.")]
+Kernel = Annotated[KernelName | None, _option("Which seeds vote. Default: ranked.")]
+Direction = Annotated[
+    DirectionName | None,
+    _option(
+        "With forward, a row a,b lets a learn from b. Default: chosen under --scheme auto, else undirected."
+    ),
+]
+Simulations = Annotated[int | None, _option("How many simulations to average.", min=1, metavar="N")]
+Neighbors = Annotated[int | None, _option("How many of the closest seeds vote.", min=1, metavar="K")]
+SketchSize = Annotated[int | None, _option("The size of the density kernel's sketches.", min=1, metavar="K")]
+Offset = Annotated[float | None, _option("A length added for each hop.", min=0, metavar="X")]
+Decay = Annotated[float | None, _option("A vote counts 1/rank^P.", min=0, metavar="P")]
+Error = Annotated[
+    float | None, _option("Set simulations and sketch size for this error.", min=0, metavar="E")
+]
+
+_KEYWORDS = {"simulations": "n_simulations", "neighbors": "n_neighbors", "jobs": "n_jobs"}
+
+
+def keywords(*groups: Any) -> dict[str, Any]:
+    """Return the options that were given, under the names of the library's keyword arguments."""
+    given = {name: value for group in groups for name, value in asdict(group).items() if value is not None}
+    if given.get("direction") == "auto":
+        del given["direction"]
+    return {
+        _KEYWORDS.get(name, name): str(value) if isinstance(value, StrEnum) else value
+        for name, value in given.items()
+    }
+
+
+@dataclass(frozen=True)
+class Method:
+    """The options of `classify`. A command that takes only some makes its own group of these types."""
+
+    scheme: Scheme = None
+    kernel: Kernel = None
+    direction: Direction = None
+    simulations: Simulations = None
+    neighbors: Neighbors = None
+    sketch_size: SketchSize = None
+    offset: Offset = None
+    decay: Decay = None
+    error: Error = None
+
+
+@dataclass(frozen=True)
+class Run:
+    """The options of anything that simulates."""
+
+    random_state: Annotated[
+        int, _option("The same number gives the same output. Default: 0.", min=0, metavar="N")
+    ] = 0
+    jobs: Annotated[int | None, _option("How many threads to use. Default: all cores.", metavar="N")] = None
+    scheduler: Annotated[
+        str | None, _option("Run on the Dask cluster at this address.", metavar="ADDRESS")
+    ] = None

@@ -1,0 +1,46 @@
+"""seedreach predict"""
+
+from typing import Annotated
+
+import typer
+
+from seedreach.cli.inputs import EdgesFile, Inputs, LabelsFile
+from seedreach.cli.messages import say
+from seedreach.cli.method import Method, Run, keywords
+from seedreach.cli.output import OutputFile, write
+
+
+def predict(
+    edges: EdgesFile,
+    labels: LabelsFile = None,
+    *,
+    output: OutputFile = None,
+    scores: Annotated[
+        bool, typer.Option("--scores", help="Add a column score:<class> for each class.")
+    ] = False,
+    top: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Give each node's N best labels.")
+    ] = None,
+    min_confidence: Annotated[
+        float,
+        typer.Option(
+            min=0, max=1, metavar="P", help="Give no label that is less sure than this.", show_default=False
+        ),
+    ] = 0.0,
+    rule: Annotated[str | None, typer.Option(metavar="NAME", help="How scores become labels.")] = None,
+    method: Method,
+    run: Run,
+    inputs: Inputs,
+) -> None:
+    """Label every node: writes node, label, confidence and status."""
+    problem = inputs.read(edges, labels, output)
+
+    from seedreach.io.write_table import check_size
+    from seedreach.learn.classify import classify
+
+    check_size(output, len(problem.targets), 4 + scores * len(problem.seeds.classes))
+    result = classify(
+        problem, problem.seeds, rule=rule, min_confidence=min_confidence, **keywords(method, run)
+    )
+    say(*result.notes)
+    write(result.to_polars(scores=scores, top=top), output)
