@@ -63,8 +63,9 @@ def _accept(frontier: Frontier, queue: Queue, count: int) -> None:
         prefetch(frontier.due, later)
         node, word = frontier.offer_nodes[i] & TAG, frontier.offer_words[i]
         row = rows[node]
+        # The offer replaces its source's entry, else the last. Backwards, since EMPTY looks like source 0.
         slot = depth - 1
-        for j in range(depth - 1):
+        for j in range(depth - 2, -1, -1):
             slot = j if (row[j] ^ word) & _SOURCE == 0 else slot
         if word >= row[at(slot)]:
             continue
