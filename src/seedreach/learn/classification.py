@@ -1,0 +1,228 @@
+"""The result of `classify`."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import polars as pl
+from scipy import sparse
+
+from seedreach.diffusion.checks import whole_number
+from seedreach.diffusion.combo import margins
+from seedreach.diffusion.soft_labels import with_own_labels
+from seedreach.errors import import_extra
+from seedreach.graph.problem import Problem
+from seedreach.graph.values import as_series, as_text
+from seedreach.learn.rows import best_of, leading, mapped, shares, spread, with_values
+from seedreach.learn.scoring import Evidence, Scoring
+from seedreach.search.jit import Array
+
+STATUSES = ("seed", "predicted", "uncertain", "unreached")
+_SEED, _PREDICTED, _UNCERTAIN, _UNREACHED = range(4)
+
+
+class HeldOut(NamedTuple):
+    """What each seed would be given if it had no label, in the order of ``problem.seeds``.
+
+    Attributes:
+        probabilities: A CSR array of seeds by classes.
+        best: An index into the classes, or -1 for a seed that reaches no other.
+        confidence: The probability of that class.
+    """
+
+    probabilities: Any
+    best: Array
+    confidence: Array
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Classification:
+    """A label, a confidence and a status for each node. ``result[node]`` is one node's label.
+
+    Attributes:
+        problem: The graph and the seeds, as they were read.
+        notes: What was chosen, and what accuracy to expect.
+        expected_accuracy: The share of seeds whose best held-out class is right, or None with too few.
+
+    >>> import seedreach as sr
+    >>> edges = [("a", "b"), ("b", "c"), ("c", "d"), ("x", "y")]
+    >>> result = sr.classify(edges, {"a": "red", "d": "blue"})
+    >>> result["b"], result["x"]
+    ('red', None)
+    >>> result.to_polars()["status"].to_list()
+    ['seed', 'predicted', 'predicted', 'seed', 'unreached', 'unreached']
+    """
+
+    problem: Problem
+    notes: tuple[str, ...]
+    expected_accuracy: float | None
+    # In these two, a seed's row is held out, and of equal entries the first stored wins.
+    _probabilities: Any
+    _soft: Any  # None under auto.
+    _scoring: Scoring
+    _class_order: Array  # The class that each of the scoring's columns stands for.
+    _set_threshold: float
+    _min_confidence: float
+
+    @property
+    def nodes(self) -> list[Any]:
+        """The ids of the rows."""
+        return self.problem.graph.ids.take(self.problem.targets).to_list()
+
+    @property
+    def classes(self) -> tuple[Any, ...]:
+        """The names of the columns of `scores`."""
+        return self.problem.seeds.classes
+
+    @cached_property
+    def scores(self) -> Any:
+        """A CSR array of `nodes` by `classes`: probabilities under auto, else the raw soft label.
+
+        A row sums to 1. A seed's is its own label, and an unreached node's is empty.
+        """
+        rows = self._soft
+        if rows is None:
+            rows = mapped(self._probabilities, lambda block: shares(block, block.data))
+        return _tidy(with_own_labels(self.problem, rows))
+
+    @cached_property
+    def probabilities(self) -> Any:
+        """Like `scores`, but under any scheme the calibrated chance that the node has the class.
+
+        Classes rank as the decision rule ranks them. A row sums to more than 1 where nodes have several
+        labels, and to less where the rest is spread over classes that got no vote.
+        """
+        labels = self.problem.seeds.labels
+        certain = replace(self.problem.seeds, labels=with_values(labels, np.ones(labels.nnz)))
+        return _tidy(with_own_labels(replace(self.problem, seeds=certain), self._probabilities))
+
+    @property
+    def best(self) -> Array:
+        """Each node's best class as an index into `classes`, or -1 if it is uncertain or unreached."""
+        return np.where(self._status_codes >= _UNCERTAIN, -1, self._leaders[0])
+
+    @property
+    def confidence(self) -> Array:
+        """The chance that each node's best class is right: 1 for a seed, 0 if unreached."""
+        return self._leaders[1].copy()
+
+    @property
+    def status(self) -> Array:
+        """For each node, "seed", "predicted", "uncertain" (below ``min_confidence``) or "unreached"."""
+        return np.asarray(np.array(STATUSES, object)[self._status_codes])
+
+    @property
+    def margins(self) -> Array:
+        """The Euclidean distance of each row of `scores` from the average seed label; 0 if unreached."""
+        return margins(self.scores, self.problem.seeds.labels.mean(axis=0))
+
+    @cached_property
+    def held_out(self) -> HeldOut:
+        """The seeds' leave-one-out predictions."""
+        rows = self._probabilities[self._seed_rows]
+        best, confidence = best_of(rows)
+        return HeldOut(_tidy(rows), best, confidence)
+
+    def chosen(self, top: int | None = None) -> Any:
+        """The labels that are given out, as a boolean CSR array of `nodes` by `classes`."""
+        rows = self._chosen(top)
+        return _tidy(with_values(rows, np.ones(rows.nnz, bool)))
+
+    def to_polars(self, scores: bool = False, top: int | None = None) -> pl.DataFrame:
+        """The columns ``node``, ``label``, ``confidence`` and ``status``.
+
+        Args:
+            scores: Add ``score:<class>`` for each class.
+            top: Give each node's best few labels. Several labels are joined with ``|``, best first.
+        """
+        classes = as_series(self.classes)
+        if top in (None, 1) and not self.problem.seeds.multi_label:
+            labels = classes.gather(pl.Series(self.best).replace(-1, None))
+        else:
+            labels = _joined(as_text(classes), self._chosen(top))
+        columns = {
+            "node": self.problem.graph.ids.take(self.problem.targets),
+            "label": labels,
+            "confidence": pl.Series(self.confidence),
+            "status": pl.Series(STATUSES).gather(self._status_codes),
+        }
+        if scores:
+            table = self.scores.toarray(order="F")
+            columns |= {f"score:{name}": pl.Series(table[:, i]) for i, name in enumerate(as_text(classes))}
+        return pl.DataFrame(columns)
+
+    def to_pandas(self, scores: bool = False, top: int | None = None) -> Any:
+        """The same table as `to_polars`."""
+        pandas = import_extra("pandas", "pandas")
+
+        def converted(column: pl.Series) -> Any:
+            # pandas would turn whole numbers into floats to make room for a missing label.
+            if column.dtype in (pl.Object, pl.Int128) or (column.has_nulls() and column.dtype != pl.String):
+                return pandas.Series(column.to_list(), dtype=object)
+            return column.to_numpy()
+
+        return pandas.DataFrame({column.name: converted(column) for column in self.to_polars(scores, top)})
+
+    def _evidence(self, position: int) -> list[Evidence]:
+        """The parts of one node's score, for `explain`."""
+        parts = self._scoring.evidence(position - self.problem.targets.start)
+        return [replace(part, scores=part.scores[np.argsort(self._class_order)]) for part in parts]
+
+    def __getitem__(self, node: Any) -> Any:
+        """A node's label, or None. Where seeds have several labels, a tuple of them, best first."""
+        row = self.problem.position(node) - self.problem.targets.start
+        if self.problem.seeds.multi_label:
+            sets = self._label_sets
+            return tuple(self.classes[i] for i in sets.indices[sets.indptr[row] : sets.indptr[row + 1]])
+        return None if self._status_codes[row] >= _UNCERTAIN else self.classes[self._leaders[0][row]]
+
+    # Without this, Python would iterate by asking for the nodes 0, 1, 2, ...
+    __iter__ = None
+
+    def __repr__(self) -> str:
+        counts = zip(np.bincount(self._status_codes), STATUSES, strict=False)
+        return f"<Classification: {', '.join(f'{count:,} {name}' for count, name in counts if count)}>"
+
+    @property
+    def _seed_rows(self) -> Array:
+        return self.problem.seeds.nodes - self.problem.targets.start
+
+    @cached_property
+    def _leaders(self) -> tuple[Array, Array]:
+        best, confidence = best_of(self._probabilities)
+        best[self._seed_rows], confidence[self._seed_rows] = best_of(self.problem.seeds.labels)[0], 1.0
+        return best, confidence
+
+    @cached_property
+    def _status_codes(self) -> Array:
+        best, confidence = self._leaders
+        codes = np.where(confidence < self._min_confidence, _UNCERTAIN, _PREDICTED).astype(np.uint8)
+        codes[best < 0], codes[self._seed_rows] = _UNREACHED, _SEED
+        return codes
+
+    @cached_property
+    def _label_sets(self) -> Any:
+        return self._chosen(None)
+
+    def _chosen(self, top: int | None) -> Any:
+        """Each row's labels, best first. A seed keeps all its own."""
+        seeds, n_classes = self.problem.seeds, len(self.classes)
+        if top is None:
+            rows = leading(self._probabilities, n_classes if seeds.multi_label else 1, self._set_threshold)
+        else:
+            rows = leading(self._probabilities, whole_number("top", top))
+        rows.data = spread(rows, self._status_codes == _PREDICTED).astype(float)
+        rows.eliminate_zeros()
+        own = replace(seeds, labels=leading(seeds.labels, n_classes))
+        return with_own_labels(replace(self.problem, seeds=own), rows)
+
+
+def _tidy(rows: Any) -> Any:
+    return sparse.csr_array(rows.sorted_indices())
+
+
+def _joined(names: pl.Series, rows: Any) -> pl.Series:
+    pairs = pl.DataFrame({"row": spread(rows, np.arange(rows.shape[0])), "name": names.gather(rows.indices)})
+    sets = pairs.group_by("row", maintain_order=True).agg(pl.col("name").str.join("|"))
+    return pl.repeat(None, rows.shape[0], dtype=pl.String, eager=True).scatter(sets["row"], sets["name"])

@@ -1,0 +1,59 @@
+"""The paper's decision rules, which turn a soft label into an order of classes."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import optimize, special
+
+from seedreach.learn.rows import entries_in, mapped, shares
+from seedreach.search.jit import Array
+
+RULES = ("mag", "rmag", "loreg")
+
+# LoReg's prior: a soft label of 1 adds about this much to a class's log-odds, give or take the spread.
+_SLOPE, _SPREAD = 5.0, 3.0
+
+
+def apply_rule(rule: str, soft: Any, held_out: Any, labels: Any) -> Any:
+    """Scores in the rule's order, summing to 1 in each row. A class with no vote gets no score.
+
+    ``held_out`` has the leave-one-out rows of the seeds whose ``labels`` are given.
+    """
+    if rule == "mag":
+        return soft
+    merit = _relative_magnitude(labels) if rule == "rmag" else _logistic(held_out, labels)
+    return mapped(soft, lambda block: shares(block, merit(block.data, block.indices)))
+
+
+def _relative_magnitude(labels: Any) -> Callable[[Array, Array], Array]:
+    average = labels.mean(axis=0)
+    return lambda values, classes: values**2 / average[classes]
+
+
+def _logistic(held_out: Any, labels: Any) -> Callable[[Array, Array], Array]:
+    """One regression for each class, of having it on its own entry. They are fitted as one sparse problem."""
+    n_seeds, n_classes = labels.shape
+    values, classes, positive = held_out.data, held_out.indices, entries_in(held_out, labels)
+
+    def by_class(terms: Array) -> Array:
+        return np.bincount(classes, terms, n_classes)
+
+    members = np.bincount(labels.indices, minlength=n_classes)
+    zeros = n_seeds - by_class(np.ones(len(values)))
+    positive_zeros = members - by_class(positive)
+    base_rates = special.logit((members + 0.5) / (n_seeds + 1))
+    centre = np.concatenate([np.full(n_classes, _SLOPE), base_rates - _SLOPE * members / n_seeds])
+
+    def loss(point: Array) -> tuple[float, Array]:
+        slopes, intercepts = point.reshape(2, -1)
+        odds, offsets = slopes[classes] * values + intercepts[classes], (point - centre) / _SPREAD
+        total = (np.logaddexp(0, odds) - positive * odds).sum() + np.square(offsets).sum() / 2
+        total += (zeros * np.logaddexp(0, intercepts) - positive_zeros * intercepts).sum()
+        errors = special.expit(odds) - positive
+        at_zero = zeros * special.expit(intercepts) - positive_zeros
+        gradient = np.concatenate([by_class(errors * values), by_class(errors) + at_zero])
+        return total, gradient + offsets / _SPREAD
+
+    slopes, intercepts = optimize.minimize(loss, centre, jac=True, method="L-BFGS-B").x.reshape(2, -1)
+    return lambda values, classes: special.expit(slopes[classes] * values + intercepts[classes])
