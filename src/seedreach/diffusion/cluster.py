@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 import seedreach
-from seedreach.diffusion.memory import Need, threads_that_fit
+from seedreach.diffusion.memory import Need, remedy_for, require
 from seedreach.diffusion.tally import Tally
 from seedreach.diffusion.threads import run_on_threads
 from seedreach.diffusion.view import Diffusion, View
@@ -41,16 +41,13 @@ class Cluster:
     def check_memory(self, need: Need, view: View) -> None:
         for address, worker in self._workers().items():
             if limit := worker["memory_limit"]:
+                place = f" on {address}"
+                require(need.total(1), limit, remedy_for(view), place)
                 # Unlike threads here, each of a worker's threads has a tally of its own.
-                alone = need._replace(per_thread=need.per_thread + need.tally)
-                if (
-                    threads_that_fit(alone, view, worker["nthreads"], limit, f" on {address}")
-                    < worker["nthreads"]
-                ):
-                    raise InputError(
-                        f"worker {address} needs about {alone.total(worker['nthreads']) / 1e9:.3g} GB for "
-                        "this run. Start it with fewer --nthreads or a higher --memory-limit."
-                    )
+                busy = need._replace(per_thread=need.per_thread + need.tally).total(worker["nthreads"])
+                require(
+                    busy, limit, "Start the worker with fewer --nthreads or a higher --memory-limit", place
+                )
 
     def run(self, diffusion: Diffusion, simulations: range, report: Callable[[int], None]) -> Tally:
         self._check_versions()
@@ -82,7 +79,7 @@ class Cluster:
         try:
             while not level[0].done():
                 with suppress(TimeoutError):
-                    distributed.wait(level, timeout=0.25)
+                    level[0].exception(timeout=0.25)  # Waits, without fetching the result.
                 # Letting go of a finished task lets the cluster free its tally once that is merged.
                 running = {task: size for task, size in running.items() if not task.done()}
                 report(len(simulations) - sum(running.values()))
@@ -91,8 +88,9 @@ class Cluster:
         except distributed.KilledWorker as failure:
             raise InputError("workers kept dying during the run. They may need more memory.") from failure
         finally:
-            if client.status == "running":
-                client.cancel([shared, *level])
+            # Dask drops the tasks and data that no client wants any more.
+            for future in (shared, *running, *level):
+                future.release()
         return tally
 
     def _workers(self) -> dict[str, Any]:

@@ -75,11 +75,13 @@ def vote_shares(ballots: Ballots, decay: Curve, by_value: bool, network: Network
     with np.errstate(divide="ignore", over="ignore"):
         if not callable(decay):
             affinities = closeness**-decay
-        elif by_value:
-            values = closeness * network.unit
-            affinities = apply("decay", decay, 1 / values if network.bottleneck else values)
         else:
-            affinities = apply("decay", decay, closeness)
+            # A seed's vote for itself has no weight, and the function is spared its distance of 0.
+            affinities, cast = np.zeros(len(closeness)), ballots.weights > 0
+            values = closeness[cast] * network.unit if by_value else closeness[cast]
+            affinities[cast] = apply(
+                "decay", decay, 1 / values if by_value and network.bottleneck else values
+            )
     shares = np.empty(len(affinities))
     normalise(ballots, affinities, shares)
     return shares

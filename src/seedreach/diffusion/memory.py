@@ -1,14 +1,17 @@
 """How much memory a run will take, known before anything is built."""
 
+import logging
 from typing import NamedTuple
 
 from seedreach.diffusion.directions import size_of
+from seedreach.diffusion.resources import available_memory
 from seedreach.diffusion.schemes import Reach
 from seedreach.diffusion.searcher import log_capacity
 from seedreach.diffusion.tally import is_dense
 from seedreach.diffusion.view import View
 from seedreach.errors import InputError
 from seedreach.graph.problem import Problem
+from seedreach.graph.wording import counted
 
 # With many classes a row of the tally stops growing: the same few seeds are close in most simulations.
 _DISTINCT_VOTERS_PER_BALLOT = 12
@@ -53,18 +56,29 @@ def estimate(problem: Problem, view: View, n_simulations: int) -> Need:
     return Need(network, n_rows * row * len(kernel.decays), per_thread)
 
 
-def threads_that_fit(need: Need, view: View, wanted: int, available: int, place: str = "") -> int:
-    """As many of the wanted threads as there is memory for. Refuses a run that one thread cannot do."""
-    for n_threads in range(wanted, 0, -1):
-        if need.total(n_threads) <= available:
-            return n_threads
+def remedy_for(view: View) -> str:
+    """The setting that would make a run smaller."""
     if view.kernel.sketched:
-        remedy = "Use --kernel ranked, or a smaller --sketch-size (in Python, kernel= or sketch_size=)"
-    elif view.kernel.size > 1:
-        remedy = "Use fewer --neighbors, or --kernel nearest (in Python, n_neighbors= or kernel=)"
-    else:
-        remedy = "Use a one-way --direction, or a machine with more memory"
-    raise InputError(
-        f"this run needs about {need.total(1) / 1e9:.3g} GB of memory, "
-        f"and {available / 1e9:.3g} GB is available{place}. {remedy}."
-    )
+        return "Use --kernel ranked, or a smaller --sketch-size (in Python, kernel= or sketch_size=)"
+    if view.kernel.size > 1:
+        return "Use fewer --neighbors, or --kernel nearest (in Python, n_neighbors= or kernel=)"
+    return "Use a one-way --direction, or a machine with more memory"
+
+
+def require(needed: int, available: int, remedy: str, place: str = "") -> None:
+    if needed > available:
+        raise InputError(
+            f"this run needs about {needed / 1e9:.3g} GB of memory, "
+            f"and {available / 1e9:.3g} GB is available{place}. {remedy}."
+        )
+
+
+def threads_that_fit(need: Need, remedy: str, wanted: int) -> int:
+    """As many of the wanted threads as there is memory for. Refuses a run that one thread cannot do."""
+    available = available_memory()
+    require(need.total(1), available, remedy)
+    n_threads = max(count for count in range(1, wanted + 1) if need.total(count) <= available)
+    if n_threads < wanted:
+        threads = counted(n_threads, "thread")
+        logging.getLogger("seedreach").warning("Using %s instead of %d, to fit in memory.", threads, wanted)
+    return n_threads

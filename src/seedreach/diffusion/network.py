@@ -48,6 +48,12 @@ class Network:
         words = np.empty(len(self.learners), np.int64) if words is None else words
         key = stream_key(random_state, simulation, Stream.EDGES)
         draw_costs(key, self.scales, self.power, self.offset, self.learners, words)
+        return Arcs(
+            self.indptr, words, self.draw_through(random_state, simulation), self.bottleneck, self.shortest
+        )
+
+    def draw_through(self, random_state: int, simulation: int) -> Array:
+        """One simulation's pass-through costs, as a word for each node, or none."""
         through = np.zeros(self.n_nodes if len(self.through_scales) else 0, np.int64)
         if len(through):
             key, drawn = (
@@ -56,7 +62,7 @@ class Network:
             )
             draw_costs(key, self.through_scales, self.power, 0.0, self.linked, drawn)
             through[self.linked] = drawn
-        return Arcs(self.indptr, words, through, self.bottleneck, self.shortest)
+        return through
 
 
 def build_network(problem: Problem, scheme: Scheme, direction: str) -> Network:

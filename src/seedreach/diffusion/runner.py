@@ -1,16 +1,14 @@
 """Runs a view's simulations, here or on a cluster."""
 
-import logging
 from typing import TYPE_CHECKING, Any, Self
 
-from seedreach.diffusion.memory import estimate, threads_that_fit
+from seedreach.diffusion.memory import estimate, remedy_for, threads_that_fit
 from seedreach.diffusion.progress import progress_bar
-from seedreach.diffusion.resources import available_memory, count_threads
+from seedreach.diffusion.resources import count_threads
 from seedreach.diffusion.tally import Tally
 from seedreach.diffusion.threads import run_on_threads
 from seedreach.diffusion.view import View, prepare
 from seedreach.graph.problem import Problem
-from seedreach.graph.wording import counted
 
 if TYPE_CHECKING:
     from seedreach.diffusion.cluster import Cluster
@@ -42,9 +40,5 @@ class Runner:
                 self._cluster.check_memory(need, view)
                 return self._cluster.run(prepare(problem, view), simulations, report)
             wanted = max(1, min(self.n_threads, len(simulations)))
-            n_threads = threads_that_fit(need, view, wanted, available_memory())
-            if n_threads < wanted:
-                logging.getLogger("seedreach").warning(
-                    "Using %s instead of %d, to fit in memory.", counted(n_threads, "thread"), wanted
-                )
+            n_threads = threads_that_fit(need, remedy_for(view), wanted)
             return run_on_threads(prepare(problem, view), simulations, n_threads, report)

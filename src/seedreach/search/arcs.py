@@ -21,6 +21,6 @@ class Arcs(NamedTuple):
 
 
 @inlined
-def extend(arcs: Arcs, path: int, step: int) -> int:
+def extend(bottleneck: bool, path: int, step: int) -> int:
     """The cost of a path after one more arc or node. All three costs are in bits."""
-    return max(path, step) if arcs.bottleneck else bits(from_bits(path) + from_bits(step))
+    return max(path, step) if bottleneck else bits(from_bits(path) + from_bits(step))

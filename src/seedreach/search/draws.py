@@ -5,7 +5,7 @@ import numpy as np
 from seedreach.search.jit import Array, compiled, inlined
 from seedreach.search.machine import bits, from_bits
 
-LARGEST_COST = np.float32(1e30)
+_LARGEST_COST = np.float64(1e30)
 _LN2 = np.float32(np.log(2.0))
 _ROOT_HALF = 0x3F3504F3
 
@@ -31,20 +31,30 @@ def _exponential(key: int, position: int) -> np.float32:
     return np.float32(-np.float32(np.int32(shifted >> 23)) * _LN2 - ratio * (np.float32(2) + square * series))
 
 
+@inlined
+def drawn_cost(key: int, position: int, scale: np.float32, power: float, offset: float) -> int:
+    """The bits of ``offset + scale * E ** power``, where E is exponential with mean 1."""
+    if power == 0:
+        value = scale
+    elif power == 1:
+        value = scale * _exponential(key, position)
+    elif power == -1:
+        value = scale / _exponential(key, position)
+    else:
+        value = np.float32(min(scale * np.float64(_exponential(key, position)) ** power, _LARGEST_COST))
+    return bits(np.float32(offset) + value)
+
+
 @compiled
 def draw_costs(key: int, scales: Array, power: float, offset: float, tags: Array, words: Array) -> None:
-    """Pack ``offset + scale * E ** power`` above each tag, where E is exponential with mean 1."""
-    base = np.float32(offset)
-    if power == 0:
+    """Pack a drawn cost above each tag."""
+    # A constant power lets the compiler vectorise the common cases.
+    if power == 1:
         for i in range(len(scales)):
-            words[i] = bits(base + scales[i]) << 32 | tags[i]
-    elif power == 1:
-        for i in range(len(scales)):
-            words[i] = bits(base + scales[i] * _exponential(key, i)) << 32 | tags[i]
+            words[i] = drawn_cost(key, i, scales[i], 1.0, offset) << 32 | tags[i]
     elif power == -1:
         for i in range(len(scales)):
-            words[i] = bits(base + scales[i] / _exponential(key, i)) << 32 | tags[i]
+            words[i] = drawn_cost(key, i, scales[i], -1.0, offset) << 32 | tags[i]
     else:
         for i in range(len(scales)):
-            value = min(scales[i] * np.float64(_exponential(key, i)) ** power, LARGEST_COST)
-            words[i] = bits(base + np.float32(value)) << 32 | tags[i]
+            words[i] = drawn_cost(key, i, scales[i], power, offset) << 32 | tags[i]

@@ -99,7 +99,7 @@ def _relax(arcs: Arcs, scratch: Scratch, queue: Queue, node: int, cost: int) -> 
         arc = scratch.live[at(position)]
         if arc[_SLACK] < cost:
             break
-        offer, other = extend(arcs, cost, as_int(arc[_COST])), arc[_END] & TAG
+        offer, other = extend(arcs.bottleneck, cost, as_int(arc[_COST])), arc[_END] & TAG
         if offer < scratch.bar[other]:
             scratch.bar[other] = offer
             push(queue, offer << 32 | other)
@@ -133,7 +133,7 @@ def _search(arcs: Arcs, scratch: Scratch, queue: Queue, source: int) -> int:
             if i >= first:
                 node, cost = visits[at(i)] & TAG, visits[at(i)] >> 32
                 if len(arcs.through):
-                    cost = extend(arcs, cost, arcs.through[node] >> 32)
+                    cost = extend(arcs.bottleneck, cost, arcs.through[node] >> 32)
                 _relax(arcs, scratch, queue, node, cost)
     final = 0
     for i in range(count):
