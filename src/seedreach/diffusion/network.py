@@ -19,7 +19,7 @@ from seedreach.search.draws import draw_costs
 from seedreach.search.jit import Array
 
 _ARCS_AT_A_TIME = 1 << 17
-_MEDIAN_SAMPLE = 1 << 22
+_MEDIAN_SAMPLE = 1 << 18
 # Costs are float32. Means are kept within this many binary orders of 1, to leave room for draws and sums.
 _MOST_ORDERS = 80
 
@@ -155,7 +155,7 @@ def _means(
 
 
 def _median(*scales: Array) -> float:
-    """The median positive value; of an evenly spaced sample when there are many millions."""
+    """The median positive value; of an evenly spaced sample when there are very many."""
     step = 1 + sum(map(len, scales)) // _MEDIAN_SAMPLE
     sample = np.concatenate([part[::step] for part in scales])
     zeros = len(sample) - np.count_nonzero(sample)

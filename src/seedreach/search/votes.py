@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seedreach.search.jit import Array, compiled
-from seedreach.search.machine import EMPTY, TAG, at, from_bits
+from seedreach.search.machine import EMPTY, TAG, at, from_bits, prefetch
 
 # Totals are integers in this unit, so that their sum is the same in any order.
 WHOLE_VOTE = 2.0**40
@@ -74,7 +74,11 @@ def normalise(ballots: Ballots, affinities: Array, shares: Array) -> None:
 def add_votes(ballots: Ballots, shares: Array, labels: tuple[Array, Array, Array], totals: Array) -> None:
     """Add each share, spread over its voter's classes, to a dense table of nodes by classes."""
     indptr, classes, parts = labels
-    for node in range(len(ballots.indptr) - 1):
+    n_nodes = len(ballots.indptr) - 1
+    for node in range(n_nodes):
+        later = min(node + 16, n_nodes - 1)
+        if ballots.indptr[later] < ballots.indptr[later + 1]:
+            prefetch(totals, later * totals.shape[1] + classes[indptr[ballots.voters[ballots.indptr[later]]]])
         for i in range(ballots.indptr[node], ballots.indptr[node + 1]):
             voter = ballots.voters[at(i)] & TAG
             for j in range(indptr[voter], indptr[voter + 1]):
