@@ -11,6 +11,7 @@ _HOMES = {
     "DiffusionClassifier": "learn.estimator",
     "Distance": "diffusion.schemes",
     "Evaluation": "learn.evaluation",
+    "Explanation": "learn.explanation",
     "Graph": "graph.graph",
     "InputError": "errors",
     "Reach": "diffusion.schemes",

@@ -14,6 +14,8 @@ from seedreach.diffusion.soft_labels import with_own_labels
 from seedreach.errors import import_extra
 from seedreach.graph.problem import Problem
 from seedreach.graph.values import as_series, as_text
+from seedreach.learn.explain import explain
+from seedreach.learn.explanation import Explanation
 from seedreach.learn.rows import best_of, leading, mapped, shares, spread, with_values
 from seedreach.learn.scoring import Evidence, Scoring
 from seedreach.search.jit import Array
@@ -163,6 +165,17 @@ class Classification:
             return column.to_numpy()
 
         return pandas.DataFrame({column.name: converted(column) for column in self.to_polars(scores, top)})
+
+    def explain(self, node: Any) -> Explanation:
+        """The seeds that decided a node's label, each with its share of the votes and a path to it.
+
+        >>> import seedreach as sr
+        >>> edges = [("a", "b"), ("b", "c"), ("c", "d")]
+        >>> result = sr.classify(edges, {"a": "red", "d": "blue"}, scheme="fixed")
+        >>> [(vote.label, round(vote.share, 2), vote.path) for vote in result.explain("b").votes]
+        [('red', 0.67, ['b', 'a']), ('blue', 0.33, ['b', 'c', 'd'])]
+        """
+        return explain(self, node)
 
     def _evidence(self, position: int) -> list[Evidence]:
         """The parts of one node's score, for `explain`."""

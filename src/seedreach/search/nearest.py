@@ -28,28 +28,27 @@ from seedreach.search.queue import Queue, lower_bound, push, take
 _OFFERS = 2048
 _AHEAD = 12
 _SOURCE = TAG - 1
+_START, _END, _DUE = range(3)
 
 
 class Frontier(NamedTuple):
     rows: Array
     worst: Array  # The last cost of each row, kept apart so that most offers are refused from cache.
-    due: Array  # The cost at which a node is queued.
-    spans: Array  # The start and end of the arcs that may still improve a row.
+    work: Array  # For each node: the span of arcs that may still improve a row, and its cost in the queue.
     offer_words: Array
     offer_nodes: Array
 
 
 def new_frontier(n_nodes: int, depth: int) -> Frontier:
-    worst, due = np.empty(n_nodes, np.int32), np.empty(n_nodes, np.int32)
+    rows, worst = np.empty((n_nodes, depth), np.int64), np.empty(n_nodes, np.int32)
     offers = np.empty(2 * _OFFERS, np.int64), np.empty(2 * _OFFERS, np.int64)
-    rows, spans = np.empty((n_nodes, depth), np.int64), np.empty((n_nodes, 2), np.int64)
-    return Frontier(rows, worst, due, spans, *offers)
+    return Frontier(rows, worst, np.empty((n_nodes, 4), np.uint32), *offers)
 
 
 @inlined
 def _schedule(frontier: Frontier, queue: Queue, node: int, word: int) -> None:
-    if word >> 32 < frontier.due[node]:
-        frontier.due[node] = word >> 32
+    if word >> 32 < frontier.work[node, _DUE]:
+        frontier.work[node, _DUE] = word >> 32
         push(queue, word & ~TAG | node)
 
 
@@ -60,7 +59,7 @@ def _accept(frontier: Frontier, queue: Queue, count: int) -> None:
     for i in range(count):
         later = frontier.offer_nodes[at(min(i + _AHEAD, count - 1))]
         prefetch_row(rows, later)
-        prefetch(frontier.due, later)
+        prefetch(frontier.work, 4 * later)
         node, word = frontier.offer_nodes[i] & TAG, frontier.offer_words[i]
         row = rows[node]
         # The offer replaces its source's entry, else the last. Backwards, since EMPTY looks like source 0.
@@ -83,8 +82,8 @@ def _offer(
 ) -> int:
     """Gather the offers that a node's neighbours may take, and drop arcs that can no longer win."""
     bound = lower_bound(queue)
-    start = kept = frontier.spans[node, 0]
-    end = frontier.spans[node, 1]
+    start = kept = frontier.work[node, _START] & TAG
+    end = frontier.work[node, _END] & TAG
     scanned_again = frontier.rows.shape[1] > 1
     while start < end:
         if count >= _OFFERS:
@@ -102,8 +101,40 @@ def _offer(
                 kept += bits(bound + length) <= worst
         start += _OFFERS
     if scanned_again:
-        frontier.spans[node, 1] = kept
+        frontier.work[node, _END] = kept
     return count
+
+
+@inlined
+def _send(arcs: Arcs, frontier: Frontier, queue: Queue, queued: int, count: int) -> int:
+    """Offer a node's entries that nothing still in the queue can beat, and queue it again for the rest."""
+    node, rows = queued & TAG, frontier.rows
+    horizon = bits(from_bits(queued >> 32) + np.float32(arcs.shortest))
+    through = from_bits(arcs.through[node] >> 32) if len(arcs.through) else np.float32(0)
+    frontier.work[node, _DUE] = INFINITE
+    for j in range(rows.shape[1]):
+        word = rows[node, j]
+        if word & 1:
+            if word >> 32 > horizon:
+                _schedule(frontier, queue, node, word)
+                break
+            rows[node, j] = word - 1
+            count = _offer(arcs, frontier, queue, node, from_bits(word >> 32) + through, word & TAG, count)
+    return count
+
+
+@inlined
+def _look_ahead(arcs: Arcs, frontier: Frontier, batch: Array, i: int) -> None:
+    """Prefetch a later node's row and arcs, and for a sooner one what its arcs lead to."""
+    if i + _AHEAD < len(batch):
+        node = batch[at(i + _AHEAD)] & TAG
+        prefetch_row(frontier.rows, node)
+        prefetch_span(arcs.words, frontier.work[node, _START] & TAG, frontier.work[node, _END] & TAG)
+    if 0 <= i + _AHEAD // 3 < len(batch):
+        node = batch[at(i + _AHEAD // 3)] & TAG
+        start = frontier.work[node, _START] & TAG
+        for position in range(start, min(frontier.work[node, _END] & TAG, start + 32)):
+            prefetch(frontier.worst, arcs.words[at(position)] & TAG)
 
 
 @compiled
@@ -111,8 +142,8 @@ def find_nearest(arcs: Arcs, sources: Array, frontier: Frontier, queue: Queue) -
     """Fill ``frontier.rows`` with words of a distance above an index into ``sources``, then EMPTY."""
     rows, depth = frontier.rows, frontier.rows.shape[1]
     for node in range(len(rows)):
-        frontier.worst[node] = frontier.due[node] = INFINITE
-        frontier.spans[node, 0], frontier.spans[node, 1] = arcs.indptr[node], arcs.indptr[node + 1]
+        frontier.worst[node] = frontier.work[node, _DUE] = INFINITE
+        frontier.work[node, _START], frontier.work[node, _END] = arcs.indptr[node], arcs.indptr[node + 1]
         for j in range(depth):
             rows[node, j] = EMPTY
     for index in range(len(sources)):
@@ -129,32 +160,17 @@ def find_nearest(arcs: Arcs, sources: Array, frontier: Frontier, queue: Queue) -
         size = take(queue, arcs.shortest)
         if size == 0:
             break
+        for i in range(size):
+            prefetch(frontier.work, 4 * (queue.batch[i] & TAG))
         live = 0
         for i in range(size):
             word = queue.batch[i]
             queue.batch[at(live)] = word
-            live += frontier.due[word & TAG] == word >> 32
-            prefetch(frontier.spans, 2 * (word & TAG))
+            live += frontier.work[word & TAG, _DUE] == word >> 32
         for i in range(-_AHEAD, live):
-            if i + _AHEAD < live:
-                later = queue.batch[at(i + _AHEAD)] & TAG
-                prefetch_row(rows, later)
-                prefetch_span(arcs.words, frontier.spans[later, 0], frontier.spans[later, 1])
-            if i < 0:
-                continue
-            node = queue.batch[i] & TAG
-            horizon = bits(from_bits(queue.batch[i] >> 32) + np.float32(arcs.shortest))
-            through = from_bits(arcs.through[node] >> 32) if len(arcs.through) else np.float32(0)
-            frontier.due[node] = INFINITE
-            for j in range(depth):
-                word = rows[node, j]
-                if word & 1:
-                    if word >> 32 > horizon:
-                        _schedule(frontier, queue, node, word)
-                        break
-                    rows[node, j] = word - 1
-                    distance = from_bits(word >> 32) + through
-                    count = _offer(arcs, frontier, queue, node, distance, word & TAG, count)
+            _look_ahead(arcs, frontier, queue.batch[:live], i)
+            if i >= 0:
+                count = _send(arcs, frontier, queue, queue.batch[i], count)
 
     for node in range(len(rows)):
         for j in range(depth):

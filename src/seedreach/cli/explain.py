@@ -1,0 +1,43 @@
+"""seedreach explain"""
+
+from typing import Annotated
+
+import typer
+
+from seedreach.cli.inputs import EdgesFile, Inputs
+from seedreach.cli.messages import say
+from seedreach.cli.method import Method, Run, keywords
+from seedreach.cli.output import OutputFile, write
+from seedreach.errors import InputError
+
+
+def explain(
+    edges: EdgesFile,
+    labels: Annotated[
+        str, typer.Argument(metavar="LABELS", help="As for predict. With --label, it can be left out.")
+    ],
+    node: Annotated[
+        str | None, typer.Argument(metavar="NODE", help="The id of the node to explain.", show_default=False)
+    ] = None,
+    *,
+    output: OutputFile = None,
+    top: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Give only the N largest votes.")
+    ] = None,
+    method: Method,
+    run: Run,
+    inputs: Inputs,
+) -> None:
+    """Say why a node got its label: writes seed, label, share and path."""
+    if node is None and inputs.label is None:
+        raise InputError("name the node to explain: seedreach explain EDGES LABELS NODE")
+    problem = inputs.read(edges, None if node is None else labels, output)
+    node = labels if node is None else node
+    problem.position(node)  # A misspelt id is refused before the run, not after.
+
+    from seedreach.learn.classify import classify
+
+    result = classify(problem, problem.seeds, **keywords(method, run))
+    explanation = result.explain(node)
+    say(*result.notes, *explanation.notes)
+    write(explanation.to_polars()[:top], output)
