@@ -140,6 +140,4 @@ def _why_unreached(problem: Problem, position: int, direction: str) -> str:
         return "the seeds that it reaches have mass 0"
     if len(reached) and (direction != "undirected" or not problem.graph.directed):
         return "the decay gives 0 to every seed that it reaches"
-    return (
-        "no path that follows the edges in the chosen direction leads to a seed. Try the direction undirected"
-    )
+    return "no path in the chosen direction leads to a seed. Try the direction undirected"
