@@ -1,14 +1,16 @@
 """The arguments and options that say what to read, and reading it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from seedreach.cli.messages import say
 from seedreach.errors import InputError
+from seedreach.io.options import FileOptions
 
 if TYPE_CHECKING:
+    from seedreach.graph.labels import Labels
     from seedreach.graph.problem import Problem
 
 EdgesFile = Annotated[
@@ -60,7 +62,9 @@ class Inputs:
         str | None, _option(_EDGES, "A table of nodes and how much each counts.", metavar="FILE")
     ] = None
 
-    node: Annotated[str | None, _option(_LABELS, "The ids of the labelled nodes.", metavar="COLUMN")] = None
+    node_column: Annotated[
+        str | None, _option(_LABELS, "The ids of the labelled nodes.", "--node", metavar="COLUMN")
+    ] = None
     label: Annotated[
         str | None, _option(_LABELS, "The labels: a column or a node attribute.", metavar="COLUMN")
     ] = None
@@ -98,10 +102,8 @@ class Inputs:
         """
         from seedreach.graph.convert import as_graph
         from seedreach.graph.edges import EdgeOptions
-        from seedreach.graph.label_table import LabelOptions, labels_of_table
         from seedreach.graph.problem import as_problem
-        from seedreach.io.options import FileOptions
-        from seedreach.io.read_graph import node_values, read_edges, read_node_table
+        from seedreach.io.read_graph import node_values, read_edges
         from seedreach.io.write_table import check_output
 
         if labels is None and self.label is not None:
@@ -110,20 +112,8 @@ class Inputs:
         for output in outputs:
             check_output(output, self.paths(edges, labels))
 
-        form = FileOptions(
-            self.header,
-            self.separator,
-            self.decimal,
-            self.encoding,
-            self.sheet,
-            self.node_id,
-            self.count_from,
-        )
-        given = None
-        if labels is not None:
-            table = read_node_table(labels, replace(form, header=self.labels_header, sheet=self.labels_sheet))
-            share = False if self.label_weight == "none" else self.label_weight
-            given = labels_of_table(table, LabelOptions(self.node, self.label, share, self.label_separator))
+        form = self._form()
+        given = None if labels is None else self.read_labels(labels)
         options = EdgeOptions(
             self.source, self.target, False if self.unweighted else self.weight, self.bipartite
         )
@@ -137,9 +127,25 @@ class Inputs:
         say(*problem.notes)
         return problem
 
+    def read_labels(self, path: str) -> "Labels":
+        """Read a file of labels."""
+        from seedreach.graph.label_table import LabelOptions, labels_of_table
+        from seedreach.io.read_graph import read_node_table
+
+        table = read_node_table(
+            path, replace(self._form(), header=self.labels_header, sheet=self.labels_sheet)
+        )
+        weight = False if self.label_weight == "none" else self.label_weight
+        return labels_of_table(
+            table, LabelOptions(self.node_column, self.label, weight, self.label_separator)
+        )
+
     def paths(self, edges: str, labels: str | None) -> list[str]:
         """List every file that is read, so that none is written over."""
         return [path for path in (edges, labels, self.node_weights, self.mass) if path is not None]
+
+    def _form(self) -> FileOptions:
+        return FileOptions(**{field.name: getattr(self, field.name) for field in fields(FileOptions)})
 
     def _check(self, edges: str, labels: str | None, needs_labels: bool) -> None:
         if labels is None and needs_labels:

@@ -8,11 +8,19 @@ import typer
 
 SchemeName = StrEnum("SchemeName", "auto balanced distance fixed reach")
 KernelName = StrEnum("KernelName", "ranked nearest density")
+RuleName = StrEnum("RuleName", "mag rmag loreg")
 DirectionName = StrEnum("DirectionName", "auto forward reversed undirected combo")
 
 
 def _option(help: str, **details: Any) -> Any:
     return typer.Option(help=help, rich_help_panel="Method", show_default=False, **details)
+
+
+def _decay(text: str) -> float | str:
+    try:
+        return text if text == "auto" else float(text)
+    except ValueError:
+        raise typer.BadParameter(f"{text!r} is neither a number nor auto.") from None
 
 
 Scheme = Annotated[SchemeName | None, _option("How edges get their lengths or lifetimes. Default: auto.")]
@@ -27,9 +35,15 @@ Simulations = Annotated[int | None, _option("How many simulations to average.", 
 Neighbors = Annotated[int | None, _option("How many of the closest seeds vote.", min=1, metavar="K")]
 SketchSize = Annotated[int | None, _option("The size of the density kernel's sketches.", min=1, metavar="K")]
 Offset = Annotated[float | None, _option("A length added for each hop.", min=0, metavar="X")]
-Decay = Annotated[float | None, _option("A vote counts 1/rank^P.", min=0, metavar="P")]
+Decay = Annotated[
+    Any, _option("A vote counts 1/rank^P. With auto, the seeds choose P.", parser=_decay, metavar="P|auto")
+]
 Error = Annotated[
     float | None, _option("Set simulations and sketch size for this error.", min=0, metavar="E")
+]
+Rule = Annotated[
+    RuleName | None,
+    _option("How scores rank classes: by size (mag, the default), favouring rare ones, or by regression."),
 ]
 
 _KEYWORDS = {"simulations": "n_simulations", "neighbors": "n_neighbors", "jobs": "n_jobs"}

@@ -6,7 +6,7 @@ import typer
 
 from seedreach.cli.inputs import EdgesFile, Inputs, LabelsFile
 from seedreach.cli.messages import say
-from seedreach.cli.method import Method, Run, keywords
+from seedreach.cli.method import Method, Rule, Run, keywords
 from seedreach.cli.output import OutputFile, write
 
 
@@ -27,7 +27,7 @@ def predict(
             min=0, max=1, metavar="P", help="Give no label that is less sure than this.", show_default=False
         ),
     ] = 0.0,
-    rule: Annotated[str | None, typer.Option(metavar="NAME", help="How scores become labels.")] = None,
+    rule: Rule = None,
     method: Method,
     run: Run,
     inputs: Inputs,

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+import polars as pl
 from numpy.typing import NDArray
 from scipy import sparse
 
@@ -24,20 +25,22 @@ def from_edges(
     keys = sources.astype(np.int64)
     keys <<= 32
     keys |= targets
+    # Polars sorts on every core.
     if weights is None:
-        keys.sort()
+        keys = pl.Series(keys).sort().to_numpy()
     else:
-        order = keys.argsort()
+        order = pl.Series(keys).arg_sort().to_numpy()
         keys, weights = keys[order], weights[order]
         del order
     first = np.ones(len(keys), dtype=bool)
     np.not_equal(keys[1:], keys[:-1], out=first[1:])
-    if not first.all():
-        if weights is not None:
-            weights = _add_repeats(keys, weights, first)
-        keys = keys[first]
     indptr = np.searchsorted(keys, np.arange(n_nodes + 1, dtype=np.int64) << 32).astype(np.int64, copy=False)
-    return Adjacency(indptr, keys.astype(np.int32), weights)
+    if first.all():
+        return Adjacency(indptr, keys.astype(np.int32), weights)
+    indptr -= np.searchsorted(np.flatnonzero(~first), indptr)
+    return Adjacency(
+        indptr, keys.astype(np.int32)[first], None if weights is None else _add_repeats(keys, weights, first)
+    )
 
 
 def _add_repeats(

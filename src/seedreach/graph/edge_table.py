@@ -10,7 +10,7 @@ from seedreach.errors import InputError
 from seedreach.graph import column_names as naming
 from seedreach.graph.edge_columns import UNWEIGHTED, EdgeColumns, choose_columns, describe_columns
 from seedreach.graph.edges import EdgeOptions, Edges
-from seedreach.graph.factorize import factorize
+from seedreach.graph.factorize import factorize, translate
 from seedreach.graph.ids import NodeIds, SortedValues, sort_values
 from seedreach.graph.matrices import edges_of_square_table
 from seedreach.graph.table import Table, blank
@@ -85,7 +85,8 @@ def _numbered(table: Table, columns: list[pl.Series]) -> tuple[SortedValues, NDA
         columns = [joined(columns)]
     values, codes = factorize(columns)
     ids, places = sort_values(values)
-    return replace(ids, values=table.as_given(ids.values)), places[codes]
+    translate(codes, places)
+    return replace(ids, values=table.as_given(ids.values)), codes
 
 
 def _rows_with_edges(table: Table, chosen: EdgeColumns, sources: pl.Series, targets: pl.Series) -> pl.Series:

@@ -64,6 +64,8 @@ def edges_of_square_table(table: Table, options: EdgeOptions) -> Edges | None:
         width < 5 or any(table.numbers(column).count() < column.count() for column in table.sample)
     ):
         return None
+    if not all(table.holds_numbers(at) or blank(table.sample[at]).all() for at in range(1, width)):
+        return None
     columns = table.cells(range(width))
     rows = ~blank(columns[0])
     if rows.sum() != width - table.named:

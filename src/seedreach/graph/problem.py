@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import polars as pl
 from numpy.typing import ArrayLike, NDArray
 
 from seedreach.errors import InputError
@@ -36,16 +37,19 @@ class Problem:
 
     def position(self, node_id: Any) -> int:
         """Return the position of a target."""
-        ids = self.graph.ids
-        side = 0 if self.targets.start == 0 else 1
-        position = int(ids.find(as_series([node_id]), side)[0])
-        if position < 0:
+        return int(self.positions(as_series([node_id]))[0])
+
+    def positions(self, node_ids: pl.Series) -> NDArray[np.int64]:
+        """Return the positions of several targets."""
+        ids, side = self.graph.ids, int(self.targets.start > 0)
+        found = ids.find(node_ids, side)
+        if (found < 0).any():
             where = f"among {quoted(self.graph.side_names[side])}" if self.graph.two_mode else "in the graph"
             raise InputError(
-                f"there is no node {quoted(node_id)} {where}. "
+                f"there is no node {quoted(node_ids[int(found.argmin())])} {where}. "
                 f"Ids look like {listed(ids.take(self.targets[:5]))}."
             )
-        return position
+        return found
 
     def with_seeds(self, seed_indices: ArrayLike) -> "Problem":
         """Keep the graph and the classes, but only some seeds: indices into `seeds.nodes`, or a mask."""

@@ -6,8 +6,10 @@ Polars parses a block that is regular. The csv module parses any other, and can 
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
+import numpy as np
 import polars as pl
 
 from seedreach.errors import InputError
@@ -16,134 +18,151 @@ from seedreach.io.formulas import unguarded
 from seedreach.io.layout import Layout
 from seedreach.io.separators import SPACES, split_line
 
-BLOCK_BYTES = 2**25
+BLOCK_BYTES = 2**24
 # Polars splits at one byte, so a longer separator is replaced with ASCII's own.
 _UNIT_SEPARATOR = "\x1f"
 
 
-class BlockParser:
-    """Parses one table, and keeps track of what it made of lines that start with # or %."""
+@dataclass
+class Block:
+    """Rows of trimmed text, with null for an empty cell, and what became of lines that start with # or %."""
 
-    def __init__(self, layout: Layout, name: str) -> None:
-        self.layout = layout
-        self.name = name
-        self.comments: list[str] = []
-        self.n_marked_rows = 0
-        self._schema = {str(at): pl.String for at in range(layout.width)}
+    rows: pl.DataFrame
+    comments: list[str]
+    n_marked_rows: int
 
-    def frames(self, data: bytes) -> Iterator[pl.DataFrame]:
-        """Yield the rows, as trimmed text with null for an empty cell."""
-        start, line = self.layout.start, self.layout.first_line
-        while start < len(data):
-            end = _block_end(data, start)
-            block = data[start:end] if data[end - 1] == ord("\n") else data[start:end] + b"\n"
-            if (
-                self.layout.header_line is not None
-                and (header := f"\n{self.layout.header_line}\n".encode()) in block
-            ):
-                block = block.replace(header, b"\n" * header.count(b"\n"))
-            frame = self._parse_regular(block)
-            if frame is None:
-                frame = self._parse_irregular(block, line)
-            yield pl.DataFrame([unguarded(column) for column in frame]) if b"'" in block else frame
-            start, line = end, line + len(frame)
 
-    def _parse_regular(self, block: bytes) -> pl.DataFrame | None:
-        layout, separator = self.layout, self.layout.separator
-        comments: list[str] = []
-        marked_rows: list[str] = []
+def block_spans(data: bytes, start: int) -> Iterator[slice]:
+    """Cut text into blocks of whole rows."""
+    while start < len(data):
+        end = _block_end(data, start)
+        yield slice(start, end)
+        start = end
 
-        def without_comment(line: re.Match[bytes]) -> bytes:
-            text = line[0].decode()
-            is_comment = layout.is_comment(text)
-            (comments if is_comment else marked_rows).append(text)
-            return b"" if is_comment else line[0]
 
-        if b"#" in block or b"%" in block:
-            block = re.sub(rb"(?m)^ *[#%].*", without_comment, block)
-        has_quotes = b'"' in block and (len(separator) == 1)
-        if len(separator.encode()) > 1:
-            if has_quotes or _UNIT_SEPARATOR.encode() in block:
-                return None
-            block, separator = block.replace(separator.encode(), _UNIT_SEPARATOR.encode()), _UNIT_SEPARATOR
-        elif separator == SPACES and not has_quotes:
-            block = _single_spaced(block)
-        if has_quotes and not _quotes_whole_cells(block, separator):
+def parse_block(data: bytes, span: slice, layout: Layout, name: str) -> Block:
+    """Parse one block. Blocks do not depend on each other."""
+    text = data[span] if data[span.stop - 1] == ord("\n") else data[span] + b"\n"
+    if layout.header_line is not None:
+        header = layout.header_line.encode() + b"\n"
+        if header in text:
+            blank = b"\n" * header.count(b"\n")
+            text = re.sub(rb"(?m)^" + re.escape(header), blank, text)
+    block = _parse_regular(text, layout)
+    if block is None:
+        block = _parse_irregular(
+            text, layout, lambda at: f"{name}, line {data.count(10, 0, span.start) + at + 1}"
+        )
+    if b"'" in text:
+        block.rows = pl.DataFrame([unguarded(column) for column in block.rows])
+    return block
+
+
+def _parse_regular(text: bytes, layout: Layout) -> Block | None:
+    comments: list[str] = []
+    marked_rows: list[str] = []
+
+    def without_comment(found: re.Match[bytes]) -> bytes:
+        line = found[0].decode()
+        is_comment = layout.is_comment(line)
+        (comments if is_comment else marked_rows).append(line)
+        return b"" if is_comment else found[0]
+
+    if b"#" in text or b"%" in text:
+        text = re.sub(rb"(?m)^ *[#%].*", without_comment, text)
+    separator = layout.separator
+    has_quotes = b'"' in text and len(separator) == 1
+    if len(separator.encode()) > 1:
+        if has_quotes or _UNIT_SEPARATOR.encode() in text:
             return None
+        text, separator = text.replace(separator.encode(), _UNIT_SEPARATOR.encode()), _UNIT_SEPARATOR
+    elif separator == SPACES and not has_quotes:
+        text = _single_spaced(text)
+    if has_quotes and not _quotes_whole_cells(text, separator):
+        return None
+    rows = _read_csv(text, layout, separator, has_quotes)
+    if rows is None or (separator == SPACES and _has_short_row(rows)):
+        return None
+    has_spaces = any(space != separator and space.encode() in text for space in " \t")
+    if has_quotes or has_spaces or not text.isascii():
+        rows = rows.select(pl.all().str.strip_chars().replace("", None))
+    return Block(rows, comments, len(marked_rows))
+
+
+def _read_csv(text: bytes, layout: Layout, separator: str, has_quotes: bool) -> pl.DataFrame | None:
+    # Polars takes the width from the first line, which may be blank or short.
+    first_line = separator.join("x" * layout.width).encode() + b"\n"
+    try:
+        rows = pl.read_csv(
+            first_line + text,
+            separator=separator,
+            quote_char='"' if has_quotes else None,
+            schema=_schema(layout),
+            has_header=False,
+            null_values=[word for word in layout.missing if word[0].encode() in text] or None,
+        )[1:]
+    except pl.exceptions.PolarsError:
+        return None
+    n_lines = np.count_nonzero(np.frombuffer(text, dtype=np.uint8) == ord("\n"))
+    return rows if len(rows) == n_lines else None
+
+
+def _schema(layout: Layout) -> dict[str, type[pl.String]]:
+    return {str(at): pl.String for at in range(layout.width)}
+
+
+def _has_short_row(rows: pl.DataFrame) -> bool:
+    return bool(
+        rows.select(
+            (pl.any_horizontal(pl.all().is_null()) & pl.any_horizontal(pl.all().is_not_null())).any()
+        ).item()
+    )
+
+
+def _parse_irregular(text: bytes, layout: Layout, place: Callable[[int], str]) -> Block:
+    width, missing = layout.width, ("", *layout.missing)
+    lines = text.decode().split("\n")[:-1]
+    columns: list[list[str | None]] = [[None] * len(lines) for _ in range(width)]
+    comments, n_marked_rows, at = [], 0, 0
+    while at < len(lines):
+        if layout.is_comment(lines[at]):
+            comments.append(lines[at])
+            at += 1
+            continue
+        n_marked_rows += lines[at].startswith(("#", "%"))
         try:
-            frame = pl.read_csv(
-                # Polars takes the width from the first line, which may be blank.
-                separator.encode().join([b"x"] * layout.width) + b"\n" + block,
-                separator=separator,
-                quote_char='"' if has_quotes else None,
-                schema=dict.fromkeys(self._schema, pl.String),
-                has_header=False,
-                null_values=[text for text in layout.missing if text[0].encode() in block] or None,
-            )[1:]
-        except pl.exceptions.PolarsError:
-            return None
-        if len(frame) != block.count(b"\n"):
-            return None
-        if (
-            separator == SPACES
-            and (frame[:, 0].is_null() | frame[:, -1].is_null()).sum()
-            != frame.select(pl.all_horizontal(pl.all().is_null())).to_series().sum()
-        ):
-            return None
-        if (
-            has_quotes
-            or not block.isascii()
-            or any(space != separator and space.encode() in block for space in " \t")
-        ):
-            frame = frame.select(pl.all().str.strip_chars().replace("", None))
-        self.comments += comments
-        self.n_marked_rows += len(marked_rows)
-        return frame
-
-    def _parse_irregular(self, block: bytes, first_line: int) -> pl.DataFrame:
-        width, missing = self.layout.width, ("", *self.layout.missing)
-        lines = block.decode().split("\n")[:-1]
-        columns: list[list[str | None]] = [[None] * len(lines) for _ in range(width)]
-        at = 0
-        while at < len(lines):
-            if self.layout.is_comment(lines[at]):
-                self.comments.append(lines[at])
-                at += 1
-                continue
-            self.n_marked_rows += lines[at].startswith(("#", "%"))
-            cells, n_lines = self._record(lines, at, first_line + at)
-            too_few = self.layout.separator == SPACES and 1 < len(cells) < width
-            if too_few or any(cells[width:]):
-                raise InputError(
-                    f"{self.name}, line {first_line + at}: {quoted(lines[at])} has "
-                    f"{counted(len(cells), 'cell')}, where the table has {width}. Put quotes around a cell "
-                    f"that contains {self.layout.separator!r}, or name another {option('separator')}."
-                )
-            for column, cell in zip(columns, cells, strict=False):
-                column[at] = None if cell in missing else cell
-            at += n_lines
-        return pl.DataFrame(columns, schema=self._schema, orient="col")
-
-    def _record(self, lines: list[str], at: int, line_number: int) -> tuple[list[str], int]:
-        """Return the cells of the row that starts at a line, and how many lines it takes."""
-        line, separator = lines[at], self.layout.separator
-        if (
-            len(separator) > 1
-            or line.count('"') % 2 == 0
-            or not re.search(rf'(^|{re.escape(separator)}) *"([^"]|"")*$', line)
-        ):
-            return split_line(line, separator), 1
-        rest = (lines[later] + "\n" for later in range(at, len(lines)))
-        reader = csv.reader(rest, delimiter=separator, skipinitialspace=True, strict=True)
-        try:
-            return [cell.strip() for cell in next(reader)], reader.line_num
+            cells, n_lines = _record(lines, at, layout.separator)
         except csv.Error as error:
-            if separator == "\t":  # Tab-separated files often have no quoting at all.
-                return split_line(line, separator), 1
             raise InputError(
-                f"{self.name}, line {line_number}: a quote in {quoted(line)} is never closed. "
+                f"{place(at)}: a quote in {quoted(lines[at])} is never closed. "
                 "Close it. A quote inside a quoted cell is written twice."
             ) from error
+        if any(cells[width:]) or (layout.separator == SPACES and 1 < len(cells) < width):
+            raise InputError(
+                f"{place(at)}: {quoted(lines[at])} has {counted(len(cells), 'cell')}, where the table has "
+                f"{width}. Put quotes around a cell that contains {layout.separator!r}, or name another "
+                f"{option('separator')}."
+            )
+        for column, cell in zip(columns, cells, strict=False):
+            column[at] = None if cell in missing else cell
+        at += n_lines
+    return Block(pl.DataFrame(columns, schema=_schema(layout), orient="col"), comments, n_marked_rows)
+
+
+def _record(lines: list[str], at: int, separator: str) -> tuple[list[str], int]:
+    """Return the cells of the row that starts at a line, and how many lines it takes."""
+    line = lines[at]
+    open_quote = rf'(^|{re.escape(separator)}) *"([^"]|"")*+$'
+    if len(separator) > 1 or line.count('"') % 2 == 0 or not re.search(open_quote, line):
+        return split_line(line, separator), 1
+    rest = (lines[later] + "\n" for later in range(at, len(lines)))
+    reader = csv.reader(rest, delimiter=separator, skipinitialspace=True, strict=True)
+    try:
+        return [cell.strip() for cell in next(reader)], reader.line_num
+    except csv.Error:
+        if separator != "\t":
+            raise
+    return split_line(line, separator), 1  # Tab-separated files often have no quoting at all.
 
 
 def _block_end(data: bytes, start: int) -> int:

@@ -1,13 +1,16 @@
 """A table from delimited text."""
 
 import re
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import polars as pl
 
 from seedreach.errors import InputError
 from seedreach.graph.table import Table, text_table
+from seedreach.graph.values import PLAIN_INTEGER
 from seedreach.graph.wording import counted, quoted, warn
-from seedreach.io.blocks import BlockParser
+from seedreach.io.blocks import Block, block_spans, parse_block
 from seedreach.io.layout import Layout, find_layout
 from seedreach.io.options import FileOptions, Role
 from seedreach.io.separators import split_line
@@ -16,20 +19,22 @@ from seedreach.io.separators import split_line
 def read_delimited(data: bytes, name: str, role: Role, options: FileOptions) -> Table:
     """Parse UTF-8 text whose layout is not known."""
     layout = find_layout(data, name, role, options)
-    parser = BlockParser(layout, name)
-    parts: list[list[pl.Series]] = [[] for _ in range(layout.width)]
-    for frame in parser.frames(data):
-        for blocks, column in zip(parts, frame, strict=True):
-            blocks.append(_compact(column))
-    if not parts[0]:
+
+    def parse(span: slice) -> Block:
+        block = parse_block(data, span, layout, name)
+        return replace(block, rows=pl.DataFrame([_compact(column) for column in block.rows]))
+
+    with ThreadPoolExecutor(min(pl.thread_pool_size(), 8)) as pool:
+        blocks = list(pool.map(parse, block_spans(data, layout.start)))
+    if not blocks:
         raise InputError(f"{name} has a header and no rows. Give a row for each {role[:-1]}.")
     return text_table(
         name,
         layout.names,
-        [_concatenated(blocks) for blocks in parts],
+        [_concatenated([block.rows[:, at] for block in blocks]) for at in range(layout.width)],
         locate=lambda row: f"line {layout.first_line + row}",
         separator=layout.separator,
-        notes=_notes(layout, parser, name),
+        notes=_notes(layout, blocks, name),
         doubt=layout.doubt,
     )
 
@@ -40,12 +45,8 @@ def _compact(column: pl.Series) -> pl.Series:
         numbers = part.cast(pl.Int32, strict=False)
         if numbers.null_count() > part.null_count():
             return column
-    padded = (
-        column.str.starts_with("0") & (column != "0")
-        | column.str.starts_with("+")
-        | column.str.starts_with("-0")
-    )
-    return column if padded.any() else numbers
+    # Only text that starts with a sign or a zero can print otherwise.
+    return numbers if column.filter(column < "1").str.contains(PLAIN_INTEGER).all() else column
 
 
 def _concatenated(blocks: list[pl.Series]) -> pl.Series:
@@ -53,18 +54,19 @@ def _concatenated(blocks: list[pl.Series]) -> pl.Series:
     return pl.concat([block.cast(pl.String) for block in blocks] if mixed else blocks)
 
 
-def _notes(layout: Layout, parser: BlockParser, name: str) -> tuple[str, ...]:
+def _notes(layout: Layout, blocks: list[Block], name: str) -> tuple[str, ...]:
+    comments = [comment for block in blocks for comment in block.comments]
     notes = []
     if layout.titles:
         notes.append(f"skipped {counted(len(layout.titles), 'title line')}, from {quoted(layout.titles[0])}")
-    if parser.comments:
-        notes.append(f"skipped {counted(len(parser.comments), 'comment')} among the rows")
-    if parser.n_marked_rows:
+    if comments:
+        notes.append(f"skipped {counted(len(comments), 'comment')} among the rows")
+    if n_marked_rows := sum(block.n_marked_rows for block in blocks):
         notes.append(
-            f"read {counted(parser.n_marked_rows, 'line')} starting with # or % as data (a space after the "
+            f"read {counted(n_marked_rows, 'line')} starting with # or % as data (a space after the "
             "mark makes a comment)"
         )
-    for comment in parser.comments:
+    for comment in comments:
         if re.match(r"[#%]\w", comment) and len(split_line(comment, layout.separator)) == layout.width:
             warn(
                 f"{name}: {quoted(comment)} is read as a comment. "

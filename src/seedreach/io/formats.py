@@ -15,16 +15,17 @@ from seedreach.graph.wording import option
 from seedreach.io.decoding import as_utf8, wide_encoding
 from seedreach.io.delimited import read_delimited
 from seedreach.io.edge_lists import is_networkx_edge_list, read_networkx_edge_list
+from seedreach.io.gml import read_gml
 from seedreach.io.json_files import read_json
 from seedreach.io.matrix_files import Matrix, read_matrix_market, read_npz
 from seedreach.io.options import FileOptions, Role
+from seedreach.io.pajek import read_pajek
 from seedreach.io.source import FilePath, Source, load, unreadable
-from seedreach.io.text_graphs import read_gml, read_pajek
 from seedreach.io.workbooks import read_workbook
 from seedreach.io.xml_graphs import read_xml_graph
 
 _HEAD_BYTES = 2**16
-_XML = re.compile(r"\s*<(\?xml|!--|!DOCTYPE|graphml[\s>]|gexf[\s>]|html[\s>])", re.IGNORECASE)
+_XML = re.compile(r"\s*<(\?xml|!--|!DOCTYPE|(graphml|gexf|html)[\s/>])", re.IGNORECASE)
 _GML = re.compile(rb"(?:\s|#.*+|(?:Creator|Version)\s.*+)*+graph\s*\[")
 _PAJEK = re.compile(rb"(?:\s|%.*+|\*network.*+)*+\*vertices\s+\d", re.IGNORECASE)
 _JSON = re.compile(rb'\s*(\{\s*"[^\n]*"\s*:|\[\s*[\[{]|\[[^\n\]]*\][ \t]*(\n|\Z))')

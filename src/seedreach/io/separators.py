@@ -29,13 +29,21 @@ def split_line(line: str, separator: str) -> list[str]:
     """Split one line into trimmed cells. Quotes that do not enclose a whole cell are part of it."""
     if separator == SPACES:
         cells = [bare or inside.replace('""', '"') for inside, bare in _WORD.findall(line)]
+    elif '"' in line and len(separator) == 1:
+        cells = _split_quoted(line, separator)
     else:
         cells = line.split(separator)
-        if '"' in line and len(separator) == 1:
-            tight = re.sub(rf'" +(?={re.escape(separator)}|$)', '"', line)
-            with suppress(csv.Error):
-                cells = next(csv.reader([tight], delimiter=separator, skipinitialspace=True, strict=True))
     return [cell.strip() for cell in cells]
+
+
+def _split_quoted(line: str, separator: str) -> list[str]:
+    mark = re.escape(separator)
+    # The csv module allows spaces before a quoted cell, but none after it.
+    tight = re.sub(rf'((?:^|(?<={mark})) *"(?:[^"]|"")*+") *', r"\1", line)
+    for spelling in (line, tight):
+        with suppress(csv.Error):
+            return next(csv.reader([spelling], delimiter=separator, skipinitialspace=True, strict=True))
+    return line.split(separator)
 
 
 def find_separator(lines: Sequence[str], role: Role, name: str) -> str:
@@ -52,14 +60,27 @@ def find_separator(lines: Sequence[str], role: Role, name: str) -> str:
         return best
     if best == "," and all(re.fullmatch(r"[^\s,]+\s+[^\s,]+\s+\d+,\d+", line) for line in lines):
         return SPACES
-    for rival in (";", ","):
-        in_numbers = rival == "," and all(re.search(r"\d,\d", line) for line in lines)
-        if rival != best and best in ";," and scores.get(rival) == scores[best] and not in_numbers:
-            warn(
-                f"{name} could be split at {best!r} or at {rival!r}, and is split at {best!r}. "
-                f"Choose with {option('separator')}."
-            )
+    # KONECT puts a space between the ids and a tab before the weight.
+    if best == "\t" and scores[SPACES][1] == 1 and all(re.fullmatch(r"[\d.\s]+", line) for line in lines):
+        return SPACES
+    if rival := _rival(best, scores, lines, role):
+        warn(
+            f"{name} could be split at {best!r} or at {rival!r}, and is split at {best!r}. "
+            f"Choose with {option('separator')}."
+        )
     return best
+
+
+def _rival(best: str, scores: dict[str, tuple[bool, float]], lines: Sequence[str], role: Role) -> str | None:
+    if (
+        best == ";"
+        and scores.get(",") == scores[best]
+        and not all(re.search(r"\d,\d", line) for line in lines)
+    ):
+        return ","
+    if best == "\t" and role == "edges" and all(re.fullmatch(r"\S+ \S+\t[\d.]+", line) for line in lines):
+        return SPACES
+    return None
 
 
 def _score(rows: list[list[str]], mark: str, role: Role) -> tuple[bool, float]:

@@ -11,7 +11,7 @@ from typing import Any
 import polars as pl
 
 from seedreach.errors import InputError, import_extra
-from seedreach.graph.values import as_text
+from seedreach.graph.values import as_text, is_text
 from seedreach.io.destination import check_destination, is_stream, replacing
 from seedreach.io.formulas import guarded
 from seedreach.io.source import FilePath
@@ -85,10 +85,15 @@ def _writer(path: FilePath) -> Writer:
 def _write_delimited(frame: pl.DataFrame, stream: Any, separator: str) -> None:
     header = pl.DataFrame([[name] for name in guarded(pl.Series(frame.columns))], orient="col")
     stream.write(header.write_csv(separator=separator, include_header=False).encode())
+    # Quotes keep a row whose id starts with # or % from being read as a comment.
+    marked = is_text(frame[:, 0]) and as_text(frame[:, 0]).str.contains("^[#%]").any()
     for batch in frame.iter_slices(_BATCH_CELLS // frame.width + 1):
         text = batch.with_columns(pl.col(pl.Categorical, pl.Enum).cast(pl.String))
         safe = pl.DataFrame([guarded(column) if column.dtype == pl.String else column for column in text])
-        stream.write(safe.write_csv(separator=separator, include_header=False).encode())
+        rows = safe.write_csv(
+            separator=separator, include_header=False, quote_style="non_numeric" if marked else None
+        )
+        stream.write(rows.encode())
 
 
 def _write_json_lines(frame: pl.DataFrame, stream: Any) -> None:
