@@ -1,18 +1,15 @@
 """seedreach evaluate"""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from seedreach.cli.inputs import EdgesFile, Inputs, LabelsFile
 from seedreach.cli.messages import say
-from seedreach.cli.method import Method, Run, keywords
+from seedreach.cli.method import Method, Rule, Run, keywords
 from seedreach.cli.output import OutputFile, write
 from seedreach.errors import InputError
-
-if TYPE_CHECKING:
-    from seedreach.graph.labels import Labels
 
 _DECIMALS = 4
 
@@ -44,7 +41,7 @@ def evaluate(
             min=0, max=1, metavar="P", help="Count less sure labels as not covered.", show_default=False
         ),
     ] = 0.0,
-    rule: Annotated[str | None, typer.Option(metavar="NAME", help="How scores become labels.")] = None,
+    rule: Rule = None,
     method: Method,
     run: Run,
     inputs: Inputs,
@@ -58,7 +55,7 @@ def evaluate(
         raise InputError("only one input can come from standard input. Give --test a file.")
     for path in (output, curve):
         check_output(path, [test])
-    held_out = None if test is None else _read_test(test, inputs)
+    held_out = None if test is None else inputs.read_labels(test)
     problem = inputs.read(edges, labels, output, curve)
 
     import polars.selectors as columns
@@ -77,21 +74,3 @@ def evaluate(
     if curve is not None:
         write(result.precision_recall(), curve)
     write(result.to_polars().with_columns(columns.float().round(_DECIMALS)), output)
-
-
-def _read_test(path: str, inputs: Inputs) -> "Labels":
-    from seedreach.io.read_labels import read_labels
-
-    return read_labels(
-        path,
-        node=inputs.node,
-        label=inputs.label,
-        weight=False if inputs.label_weight == "none" else inputs.label_weight,
-        label_separator=inputs.label_separator,
-        header=inputs.labels_header,
-        separator=inputs.separator,
-        decimal=inputs.decimal,
-        encoding=inputs.encoding,
-        sheet=inputs.labels_sheet,
-        node_id=inputs.node_id,
-    )
