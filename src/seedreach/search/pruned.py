@@ -23,9 +23,15 @@ _AHEAD = 12
 
 
 class Records(NamedTuple):
+    """A row of the log serves ``2 ** group_bits`` nodes, whose place in the group is in a tag's low bits.
+
+    Appending to a few hundred rows stays in cache. A row for each node would miss it on every visit.
+    """
+
     closest: Array
     log: Array
     log_size: Array
+    group_bits: int
     window: Array  # With a log: the depth - 1 least costs. For k = 16 that is one cache line.
 
 
@@ -37,16 +43,17 @@ class Scratch(NamedTuple):
 
 
 def new_closest(n_nodes: int, depth: int) -> Records:
-    no_log = np.empty((0, 0), np.int64), np.empty(0, np.int32), np.empty((0, 0), np.int32)
+    no_log = np.empty((0, 0), np.int64), np.empty(0, np.int64), 0, np.empty((0, 0), np.int32)
     return Records(np.empty((n_nodes, depth), np.int64), *no_log)
 
 
 def new_log(n_nodes: int, depth: int, capacity: int) -> Records:
-    size = n_nodes * (depth - 1)
+    """``capacity`` is the room for each node, on average."""
+    size, group_bits = n_nodes * (depth - 1), min(8, n_nodes.bit_length(), 32 - n_nodes.bit_length())
     padded = np.empty(size + 16, np.int32)
     window = padded[-padded.ctypes.data % 64 // 4 :][:size].reshape(n_nodes, depth - 1)
-    log = np.empty((n_nodes, capacity), np.int64)
-    return Records(np.empty((0, 0), np.int64), log, np.empty(n_nodes, np.int32), window)
+    log = np.empty((((n_nodes - 1) >> group_bits) + 1, capacity << group_bits), np.int64)
+    return Records(np.empty((0, 0), np.int64), log, np.empty(len(log), np.int64), group_bits, window)
 
 
 def new_scratch(n_nodes: int, n_arcs: int, capacity: int) -> Scratch:
@@ -155,22 +162,23 @@ def insert(row: Array, value: int) -> int:
 
 @inlined
 def _record(records: Records, scratch: Scratch, count: int, index: int) -> None:
-    capacity = records.log.shape[1]
+    capacity, group_bits = records.log.shape[1], records.group_bits
     for i in range(count):
         later = scratch.visits[at(min(i + _AHEAD, count - 1))] & TAG
-        node, word = scratch.visits[i] & TAG, scratch.visits[i] & ~TAG | index
+        node, cost = scratch.visits[i] & TAG, scratch.visits[i] >> 32
         if capacity:
-            prefetch(records.log_size, scratch.visits[at(min(i + 2 * _AHEAD, count - 1))] & TAG)
             prefetch_row(records.window, later)
-            prefetch(records.log, later * capacity + records.log_size[later])
-            size = records.log_size[node]
+            group = node >> group_bits
+            size = records.log_size[at(group)]
             if size == capacity:
                 raise OutOfRoomError
-            records.log[node, at(size)], records.log_size[node] = word, size + 1
-            scratch.bar[node] = insert(records.window[node], word >> 32)
+            records.log[at(group), at(size)] = cost << 32 | index << group_bits | node - (group << group_bits)
+            records.log_size[at(group)] = size + 1
+            prefetch(records.log, group * capacity + size + 8)
+            scratch.bar[node] = insert(records.window[node], cost)
         else:
             prefetch_row(records.closest, later)
-            insert(records.closest[node], word)
+            insert(records.closest[node], cost << 32 | index)
             scratch.bar[node] = records.closest[node, -1] >> 32
 
 

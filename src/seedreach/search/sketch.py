@@ -26,30 +26,52 @@ class Sketches(NamedTuple):
 
 def read_sketches(records: Records, start: int, stop: int, ranks: Array, masses: Array) -> Sketches:
     """The sketches of nodes ``start`` to ``stop``, given each source's rank and mass."""
-    sizes = records.log_size[start:stop]
-    room, indptr = int(sizes.sum()), np.zeros(len(sizes) + 1, np.int64)
+    groups = slice(start >> records.group_bits, ((stop - 1) >> records.group_bits) + 1)
+    sizes, first = records.log_size[groups], groups.start << records.group_bits
+    ends, words = np.zeros((len(sizes) << records.group_bits) + 2, np.int64), np.empty(sizes.sum(), np.int64)
+    _ungroup(records.log[groups], sizes, records.group_bits, ends, words)
+    ends = ends[start - first : stop - first + 1]
+    room, indptr = ends[-1] - ends[0], np.zeros(len(ends), np.int64)
     out = Sketches(indptr, np.empty(room, np.int32), np.empty(room, np.float32), np.empty(room, np.float64))
-    _read(records.log[start:stop], sizes, ranks, masses, np.empty(records.window.shape[1], np.int64), out)
+    _read(ends, words, ranks, masses, np.empty(records.window.shape[1], np.int64), out)
     return Sketches(indptr, *(column[: indptr[-1]] for column in out[1:]))
 
 
 @compiled
-def _read(log: Array, sizes: Array, ranks: Array, masses: Array, window: Array, out: Sketches) -> None:
+def _ungroup(log: Array, sizes: Array, group_bits: int, indptr: Array, words: Array) -> None:
+    """A stable counting sort of groups' words into a compressed row for each node."""
+    place = (1 << group_bits) - 1
+    for group in range(len(sizes)):
+        row, first = log[group, : sizes[group]], group << group_bits
+        for word in row:
+            indptr[at(first + (word & place) + 2)] += 1
+        for node in range(first, first + place + 1):
+            indptr[node + 2] += indptr[node + 1]
+        # indptr[node + 1] starts as the row's beginning and moves to its end.
+        for word in row:
+            cursor = at(first + (word & place) + 1)
+            words[at(indptr[cursor])] = word & ~TAG | (word & TAG) >> group_bits
+            indptr[cursor] += 1
+
+
+@compiled
+def _read(indptr: Array, words: Array, ranks: Array, masses: Array, window: Array, out: Sketches) -> None:
     # Replaying the log pushes members out of the k closest in order of falling cost, so nothing is sorted.
     count, k = 0, len(window)
-    for node in range(len(sizes)):
+    for node in range(len(indptr) - 1):
         window.fill(EMPTY)
+        log = words[indptr[node] : indptr[node + 1]]
         full_within, tau = as_int(-1), 0.0
-        for step in range(sizes[node] + k):
-            if step < sizes[node]:
-                arrival = log[node, step]
+        for step in range(len(log) + k):
+            if step < len(log):
+                arrival = log[step]
                 leaver = insert(window, arrival)
                 if leaver != EMPTY and leaver >> 32 != full_within:
                     full_within, tau = leaver >> 32, ranks[arrival & TAG]
                 if leaver == arrival:
                     continue
             else:
-                leaver = window[sizes[node] + k - 1 - step]
+                leaver = window[len(log) + k - 1 - step]
             if leaver != EMPTY:
                 sampled = leaver >> 32 == full_within
                 out.members[at(count)], out.costs[at(count)] = leaver & TAG, from_bits(leaver >> 32)
