@@ -71,7 +71,7 @@ def test_a_closed_pipe_ends_quietly(star):
 
 @posix_only
 def test_ctrl_c_exits_with_130_and_writes_nothing(star, tmp_path):
-    arguments = [*COMMAND, *star, "--simulations", "10000000", "-o", tmp_path / "out.csv"]
+    arguments = [*COMMAND, *star, "--simulations", "1000000", "-o", tmp_path / "out.csv"]
     with subprocess.Popen(
         arguments,
         stderr=subprocess.PIPE,

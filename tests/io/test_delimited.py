@@ -28,6 +28,7 @@ NUMBERED = {("1", "2"): 1, ("2", "3"): 1}
         "manager,employee\na,b\nb,c\n",
         "to_account,note,from_account\nb,x,a\nc,y,b\n",
         "start_time,end_time,start_station,end_station\n1,2,a,b\n3,4,b,c\n",
+        "u,v,from,to\na,b,2020-01-01,2021-01-01\nb,c,2020-02-01,2021-02-01\n",
         "head\trelation\ttail\na\tlikes\tb\nb\tlikes\tc\n",
         "source,target,timestamp\na,b,964982703\nb,c,5\n",
         "source,target,value\na,b,964982703\nb,c,964982931\n",
@@ -201,6 +202,7 @@ def test_rescaled_weights_are_still_weights(file, scale):
         ("name,title,city\nx,a,b\ny,b,c\n", "--source", {"source": "title", "target": "CITY"}, PLAIN),
         ("a,b;c\nb,c;d\n", "--separator", {"separator": ","}, {("a", "b;c"): 1, ("b", "c;d"): 1}),
         ("a b\t1.5\nb c\t2\n", "--separator", {"separator": "space"}, WEIGHTED),
+        ("node1,node2,start,end\na,b,1,5\nb,c,2,7\n", "--source", {"source": 1, "target": 2}, PLAIN),
         ("a;b;1.500\nb;c;2\n", "--decimal", {"decimal": ","}, {("a", "b"): 1500, ("b", "c"): 2}),
         ('a,b,"1,500"\nb,c,2\n', "--decimal", {"decimal": ","}, WEIGHTED),
         ("drug_id,gene_id\n1,2\n2,3\n", "--bipartite", {"bipartite": False}, NUMBERED),
@@ -228,6 +230,8 @@ def test_a_bad_weight_names_its_line(file, weight, header):
         ("# only this\n\n", "is empty"),
         ("source,target\n", "no rows"),
         ("a\nb\n", "one column"),
+        ("name\nAnn\nBob Ray\nCy\n", "one column"),
+        ("source,weight\na,1\n", "needs a source and a target"),
         ("a,b,-1\nb,c,2\n", "line 1: the weight"),
         ("a,b,heavy\nb,c,2\n", "line 1: the weight"),
         ("a,b\nc\nb,c\n", "line 2: the target"),
@@ -245,6 +249,12 @@ def test_a_bad_weight_names_its_line(file, weight, header):
 def test_mistakes_are_named(file, text, message):
     with pytest.raises(sr.InputError, match=message):
         sr.read_graph(file(text))
+
+
+def test_seconds_since_the_start_of_a_log_are_not_weights(file):
+    with pytest.warns(sr.SeedreachWarning, match="timestamp"):
+        graph = sr.read_graph(file("".join(f"{n % 7} {n % 11} {n * 13}\n" for n in range(200))))
+    assert set(edges_of(graph).values()) == {1}
 
 
 def test_a_late_line_is_named_and_a_late_id_keeps_its_text(file, monkeypatch):

@@ -120,6 +120,14 @@ def test_graphml_defaults_count(file):
     assert edges_of(sr.read_graph(file(text.encode("utf-16")))) == {("a", "b"): 5}
 
 
+@pytest.mark.parametrize(
+    ("declared", "encoding"), [("utf-8", "utf-16"), ("utf-8", "cp1252"), ("cp437", "cp437")]
+)
+def test_xml_that_was_saved_in_another_encoding(file, declared, encoding):
+    text = f'<?xml version="1.0" encoding="{declared}"?><graphml><graph><node id="é"/></graph></graphml>'
+    assert sr.read_graph(file(text.encode(encoding))).ids.to_list() == ["é"]
+
+
 def test_pajek_can_be_two_mode(file):
     graph = sr.read_graph(file("*Vertices 3 1\n*Edges\n1 2\n1 3\n"))
     assert [side.values.to_list() for side in graph.ids.sides] == [["1"], ["2", "3"]]

@@ -22,6 +22,7 @@ def seeds(path, **options):
         "1 red\n2\n3 blue\n",
         "2,\n1,red\n3,blue\n",
         "node,label\n1,red\n2,\n3,blue\n",
+        "1" + "\t0\t1" * 9 + "\tred\n3" + "\t1\t0" * 9 + "\tblue\n",
         "Class;ID\nred;1\nblue;3\n",
         "who,colour\n1,red\n3,blue\n",
         "id,name,category\n1,Ann,red\n3,Cy,blue\n",
@@ -57,6 +58,7 @@ def test_layouts_of_the_same_labels(file, text):
         "node,label\n1,red | blue\n3,blue|\n",
         "node,label\n1,\"['red', 'blue']\"\n2,[]\n3,['blue']\n",
         "1\tred\t0.2\n1\tblue\t0.2\n3\tblue\t1.0\n3\tred\t0\n",
+        "1,red,2,\n1,blue,2,\n3,blue,1,\n3,red,0,\n",
         '{"id": 1, "labels": ["red", "blue"]}\n{"id": 3, "labels": {"blue": 2}}\n',
     ],
 )
@@ -98,6 +100,22 @@ def test_a_first_row_that_may_be_a_header_is_pointed_out(file):
     assert len(as_problem(graph, sr.read_labels(file("ann,red\nbob,blue\n"))).seeds) == 2
     with pytest.warns(sr.SeedreachWarning, match="--labels-header"):
         as_problem(graph, sr.read_labels(file("wer,farbe\nann,red\nbob,blue\n")))
+
+
+@pytest.mark.parametrize(
+    ("edges", "labels", "message"),
+    [
+        ("a,b\n", "a,red\nb,Red\n", "'Red' and 'red' are read as two classes"),
+        ("ann,b\n", "b,red\nANN,blue\n", "'ANN' and 'ann' are read as two nodes"),
+        ("b,Zo\u00eb\nb,Zoe\u0308\n", "b,red\n", "read as two nodes"),
+        ("1,2\n1,NA\n", "1,red\n", "'NA' is read as a node"),
+        ("1,2\n1,1.23457E+15\n", "1,red\n", "a spreadsheet has rounded"),
+        ("node,label\na,red\n", "a,b\n", "looks like a table of labels"),
+    ],
+)
+def test_likely_slips_are_pointed_out(file, edges, labels, message):
+    with pytest.warns(sr.SeedreachWarning, match=message):
+        as_problem(sr.read_graph(file(edges)), sr.read_labels(file(labels)))
 
 
 def test_the_column_can_be_named(file):

@@ -67,9 +67,11 @@ def _choose_ends(table: Table, options: EdgeOptions, weight: int | None) -> tupl
     target = None if options.target is None else table.column(options.target, "target")
     if source is not None and target is not None:
         return source, target
-    known = naming.find_ends(table.names) if table.named else None
+    known = _named_ends(table, warns=source is None and target is None) if table.named else None
     likely = list(known or _likely_ends(table, weight))
     is_guess = not known and source is None and target is None
+    if is_guess and table.named:
+        _check_guess(table, *likely[:2])
     if is_guess and len(likely) > 2 and (table.named or not table.holds_numbers(likely[2])):
         warn(
             f"{table.origin}: no column is named as a source or a target, so {table.title(likely[0])} and "
@@ -80,6 +82,43 @@ def _choose_ends(table: Table, options: EdgeOptions, weight: int | None) -> tupl
     if target is None:
         target = next(at for at in [*likely[1:], likely[0]] if at != source)
     return source, target
+
+
+def _named_ends(table: Table, *, warns: bool) -> tuple[int, int] | None:
+    names = [
+        "" if _holds_dates(cells) else name for name, cells in zip(table.names, table.sample, strict=True)
+    ]
+    ends = naming.find_ends(names)
+    leading = naming.find_ends(names[: 2 + naming.is_row_index(table.names[0])])
+    if ends is None or leading is None or ends == leading or naming.stem(names[ends[0]]) == "source":
+        return ends
+    # In "node1, node2, start, end", the last two are times.
+    chosen, other = (leading, ends) if "start" in naming.words(names[ends[0]]) else (ends, leading)
+    if warns and not set(chosen) & set(other):
+        warn(
+            f"{table.origin}: edges are read from {table.title(chosen[0])} to {table.title(chosen[1])}, not "
+            f"from {table.title(other[0])} to {table.title(other[1])}. "
+            f"Choose with {option('source')} and --target."
+        )
+    return chosen
+
+
+def _check_guess(table: Table, source: int, target: int) -> None:
+    if naming.find_named(table.names, ["weight", "timestamp", "date"], [source, target]) is not None:
+        raise InputError(
+            f"{table.origin} needs a source and a target, and has {listed(table.names, 20)}. "
+            f"Name the two columns with {option('source')} and --target."
+        )
+    if (
+        naming.find_named(table.names, ["label", "labels", "class", "genres"], range(len(table.names)))
+        is not None
+        and naming.is_id(table.names[source])
+        and not naming.is_id(table.names[target])
+    ):
+        warn(
+            f"{table.origin} is read as edges, but looks like a table of labels. "
+            "The edges come first, then the labels."
+        )
 
 
 def _likely_ends(table: Table, weight: int | None) -> list[int]:
@@ -124,7 +163,7 @@ def _unnamed_weight(table: Table, others: list[int]) -> int | None:
     for at in others[:2]:
         if not table.holds_numbers(at):
             continue
-        if not _holds_timestamps(table, at):
+        if not _holds_timestamps(table, at) and not _keeps_rising(table.numbers(table.sample[at])):
             return at
         if at == others[0]:
             warn(
@@ -145,6 +184,12 @@ def _holds_timestamps(table: Table, at: int) -> bool:
     # Round numbers such as 1e9 and 2e12 are rescaled weights.
     is_round = all(float(f"{number:.3g}") == number for number in numbers) and (numbers > 2100).all()
     return not is_round and any(numbers.is_between(low, high).all() for low, high in spans)
+
+
+def _keeps_rising(numbers: pl.Series) -> bool:
+    """Recognise a log's seconds since its start."""
+    numbers = numbers.drop_nulls()
+    return numbers.n_unique() > 100 and numbers.is_sorted() and bool((numbers == numbers.floor()).all())
 
 
 def _holds_dates(column: pl.Series) -> bool:

@@ -12,6 +12,7 @@ from seedreach.graph.edge_columns import UNWEIGHTED, EdgeColumns, choose_columns
 from seedreach.graph.edges import EdgeOptions, Edges
 from seedreach.graph.factorize import factorize, translate
 from seedreach.graph.ids import NodeIds, SortedValues, sort_values
+from seedreach.graph.lookalikes import check_ids
 from seedreach.graph.matrices import edges_of_square_table
 from seedreach.graph.table import Table, blank
 from seedreach.graph.values import as_integers, as_text, is_text, joined, without_float_spelling
@@ -85,6 +86,7 @@ def _numbered(table: Table, columns: list[pl.Series]) -> tuple[SortedValues, NDA
         columns = [joined(columns)]
     values, codes = factorize(columns)
     ids, places = sort_values(values)
+    check_ids(ids.values, table.origin)
     translate(codes, places)
     return replace(ids, values=table.as_given(ids.values)), codes
 

@@ -63,7 +63,8 @@ def choose_weight_column(table: Table, choice: str | int | bool | None, others: 
     numeric = [at for at in others if table.holds_numbers(at)]
     if table.named:
         return naming.find_named(table.names, naming.SHARE_WORDS, numeric)
-    return 2 if others == numeric == [2] else None
+    filled = [at for at in others if not blank(table.sample[at]).all()]
+    return 2 if filled == numeric == [2] else None
 
 
 def _unnamed_label(table: Table, others: list[int], classes: list[int]) -> int:
@@ -72,6 +73,9 @@ def _unnamed_label(table: Table, others: list[int], classes: list[int]) -> int:
         return with_bars[-1]
     if len(others) == 2 and texts[others[0]].str.contains(r"\(\d{4}\)$").all():
         return others[1]  # After a title with its year.
+    words = [at for at in classes if not table.holds_numbers(at)]
+    if len(words) == 1 and len(others) > 10:
+        return words[0]  # Beside a vector of features.
     ends_in_number = len(others) == 2 and table.holds_numbers(others[1])
     if ends_in_number and texts[others[1]].str.contains(".", literal=True).any():
         return others[0]  # Before a score.

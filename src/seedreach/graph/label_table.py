@@ -8,13 +8,13 @@ from seedreach.errors import InputError
 from seedreach.graph import column_names as naming
 from seedreach.graph.label_columns import choose_label_column, choose_node_column, choose_weight_column
 from seedreach.graph.labels import Labels, labels_of_cells
+from seedreach.graph.lookalikes import EMPTY_WORDS
 from seedreach.graph.table import Table, blank
 from seedreach.graph.values import is_text
 from seedreach.graph.wording import counted, option, warn
 
 # MovieLens writes this where a movie has no genre.
 _NO_GENRE = "(no genres listed)"
-_MAY_BE_EMPTY = ("NA", "N/A", "#N/A", "NaN", "nan", "NULL", "null", "None")
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ def labels_of_table(table: Table, options: LabelOptions) -> Labels:
     if n_unlabelled := int((~labelled & ~blank(nodes)).sum()):
         note += f"; {counted(n_unlabelled, 'row has', 'rows have')} no label"
     cells, how = _split_cells(cells.filter(labelled), options.label_separator)
-    if cells.dtype == pl.String and (empty := next((word for word in _MAY_BE_EMPTY if word in cells), None)):
+    if cells.dtype == pl.String and (empty := next((word for word in EMPTY_WORDS if word in cells), None)):
         how += f"; {empty!r} is read as a class (an empty cell leaves a node unlabelled)"
     id_name = table.names[node] if table.named else None
     labels = labels_of_cells(nodes.filter(labelled), cells, weights, origin=table.origin, id_name=id_name)

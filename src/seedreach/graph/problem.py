@@ -12,6 +12,7 @@ from seedreach.graph.convert import as_graph
 from seedreach.graph.convert_labels import as_labels
 from seedreach.graph.graph import Graph, with_nodes
 from seedreach.graph.labels import Labels
+from seedreach.graph.lookalikes import check_absent
 from seedreach.graph.seeds import Seeds, make_seeds, no_seeds
 from seedreach.graph.sides import side_of
 from seedreach.graph.values import as_series, without_float_spelling
@@ -85,6 +86,7 @@ def as_problem(graph: Any, labels: Any = None) -> Problem:
     notes = []
     if (positions < 0).any():
         absent, n_before = labels.nodes.filter(positions < 0), graph.n_nodes
+        check_absent(absent, graph.ids.sides[side].values, labels.origin)
         graph = with_nodes(graph, absent, side)
         positions = graph.ids.find(labels.nodes, side)
         shown = listed(dict.fromkeys(absent.head(100)), 3)

@@ -10,6 +10,7 @@ from scipy import sparse
 from seedreach.graph.adjacency import from_edges
 from seedreach.graph.ids import sort_values
 from seedreach.graph.labels import Labels
+from seedreach.graph.lookalikes import check_classes
 from seedreach.graph.wording import counted
 
 
@@ -43,6 +44,7 @@ def make_seeds(labels: Labels, positions: NDArray[np.int64]) -> Seeds:
     """Gather the labels of each node, given the position of the node in each row of `labels`."""
     nodes, rows = np.unique(positions, return_inverse=True)
     classes, columns = sort_values(labels.values)
+    check_classes(classes.values, labels.origin)
     weights = None if labels.weights is None else labels.weights / labels.weights.max()
     indptr, indices, shares = from_edges(len(nodes), rows, columns, weights)
     if shares is None:

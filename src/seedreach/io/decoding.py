@@ -16,7 +16,7 @@ _MARKS = [
 _BLOCK = 2**24
 
 
-def wide_encoding(data: bytes) -> str | None:
+def _wide_encoding(data: bytes) -> str | None:
     """Recognise UTF-16 and UTF-32 by their mark, or by the zero byte beside each ASCII character."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
@@ -38,7 +38,7 @@ def as_utf8(data: bytes, name: str, encoding: str | None) -> tuple[bytes, list[s
             raise InputError(
                 f"{quoted(encoding)} is not an encoding. Try one such as cp1252 or shift_jis."
             ) from error
-    found = wide_encoding(data)
+    found = _wide_encoding(data)
     if found is None and b"\0" in data:
         raise InputError(
             f"{name} is not text, or any other format that seedreach reads. "

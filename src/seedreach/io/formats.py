@@ -12,7 +12,7 @@ from seedreach.graph.limits import check_row_count
 from seedreach.graph.networks import Network
 from seedreach.graph.table import Table, as_table
 from seedreach.graph.wording import option
-from seedreach.io.decoding import as_utf8, wide_encoding
+from seedreach.io.decoding import as_utf8
 from seedreach.io.delimited import read_delimited
 from seedreach.io.edge_lists import is_networkx_edge_list, read_networkx_edge_list
 from seedreach.io.gml import read_gml
@@ -25,7 +25,8 @@ from seedreach.io.workbooks import read_workbook
 from seedreach.io.xml_graphs import read_xml_graph
 
 _HEAD_BYTES = 2**16
-_XML = re.compile(r"\s*<(\?xml|!--|!DOCTYPE|(graphml|gexf|html)[\s/>])", re.IGNORECASE)
+_DECLARED_ENCODING = re.compile(rb"""<\?xml[^>]*encoding=["'](?![Uu][Tt][Ff])([\w-]+)""")
+_XML = re.compile(rb"\s*<(\?xml|!--|!DOCTYPE|(graphml|gexf|html)[\s/>])", re.IGNORECASE)
 _GML = re.compile(rb"(?:\s|#.*+|(?:Creator|Version)\s.*+)*+graph\s*\[")
 _PAJEK = re.compile(rb"(?:\s|%.*+|\*network.*+)*+\*vertices\s+\d", re.IGNORECASE)
 _JSON = re.compile(rb'\s*(\{\s*"[^\n]*"\s*:|\[\s*[\[{]|\[[^\n\]]*\][ \t]*(\n|\Z))')
@@ -52,10 +53,11 @@ def read_file(path: FilePath, role: Role, options: FileOptions) -> Content:
         return Content(read_npz(source))
     if source.data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return Content(read_workbook(source, role, options))
-    if _XML.match(source.data[:200].decode(wide_encoding(source.data) or "utf-8-sig", "ignore")):
-        return Content(read_xml_graph(source))
 
-    source.data, notes = as_utf8(source.release(), source.name, options.encoding)
+    declared = _DECLARED_ENCODING.match(source.data[:200])
+    source.data, notes = as_utf8(
+        source.release(), source.name, options.encoding or (declared and declared[1].decode())
+    )
     head = source.data[:_HEAD_BYTES]
     if head[:14].lower() == b"%%matrixmarket":
         return Content(read_matrix_market(source))
@@ -66,6 +68,8 @@ def read_file(path: FilePath, role: Role, options: FileOptions) -> Content:
 
 
 def _read_text(source: Source, head: bytes, role: Role, options: FileOptions) -> Table | Network:
+    if _XML.match(head):
+        return read_xml_graph(source)
     if _GML.match(head) or source.suffix == ".gml":
         return read_gml(source)
     if _PAJEK.match(head):

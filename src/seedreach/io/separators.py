@@ -58,6 +58,8 @@ def find_separator(lines: Sequence[str], role: Role, name: str) -> str:
     best = max(scores, key=lambda mark: scores[mark])
     if scores[best][0]:
         return best
+    if best == SPACES and sum(len(line.split()) > 1 for line in lines) < len(lines) / 2:
+        return ","  # One column, of names that have spaces here and there.
     if best == "," and all(re.fullmatch(r"[^\s,]+\s+[^\s,]+\s+\d+,\d+", line) for line in lines):
         return SPACES
     # KONECT puts a space between the ids and a tab before the weight.

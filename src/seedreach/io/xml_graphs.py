@@ -2,6 +2,7 @@
 
 import copy
 import io
+import re
 import warnings
 from dataclasses import replace
 from typing import Any
@@ -40,7 +41,14 @@ def read_xml_graph(source: Source) -> Network:
                 if form == "graphml"
                 else networkx.read_gexf(document)
             )
-    except (networkx.NetworkXException, AttributeError, LookupError, TypeError, ValueError) as error:
+    except (
+        networkx.NetworkXException,
+        ParseError,
+        AttributeError,
+        LookupError,
+        TypeError,
+        ValueError,
+    ) as error:
         raise unreadable(source, "GraphML" if form == "graphml" else "GEXF", error) from error
     _apply_defaults(graph)
     network = network_of_networkx(graph, source.name)
@@ -54,7 +62,9 @@ def _parse(source: Source) -> Element:
     defused = import_extra("defusedxml.ElementTree", "formats")
     depth = 0
     try:
-        events = defused.iterparse(io.BytesIO(source.data), events=("start", "end"))
+        # The text is UTF-8 by now, whatever it declares.
+        text = re.sub(rb"\A\s*<\?xml\s[^>]*>", b"", source.data)
+        events = defused.iterparse(io.BytesIO(text), events=("start", "end"))
         for event, _ in events:
             depth += 1 if event == "start" else -1
             if depth > MAX_DEPTH:

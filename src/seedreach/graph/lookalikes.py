@@ -1,0 +1,60 @@
+"""Warn of ids and classes that are kept as typed, but may not be what was meant."""
+
+import polars as pl
+
+from seedreach.graph.wording import quoted, warn
+
+EMPTY_WORDS = ("NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "None")
+_ROUNDED = r"^\d(\.\d+)?E\+\d\d$"
+
+
+def check_ids(ids: pl.Series, origin: str) -> None:
+    """Look through the distinct ids of a graph."""
+    if ids.dtype != pl.String:
+        return
+    odd = ids.filter(ids.str.contains(rf"[^\x00-\x7f]|^\s|\s$|{_ROUNDED}|^(?:{'|'.join(EMPTY_WORDS)})$"))
+    if len(rounded := odd.filter(odd.str.contains(_ROUNDED))):
+        warn(
+            f"{origin}: the id {quoted(rounded[0])} looks like a long number that a spreadsheet has "
+            "rounded. If so, export the ids as text."
+        )
+    empty = odd.filter(odd.is_in(EMPTY_WORDS))
+    if len(empty) and ids.str.contains(r"^-?\d+$").sum() == len(ids) - len(empty) > len(empty):
+        warn(
+            f"{origin}: {quoted(empty[0])} is read as a node. If it stands for a missing id, remove its rows."
+        )
+    if len(changed := odd.filter(_plain(odd) != odd)):
+        twins = _plain(changed).is_in(ids.implode())
+        if twins.any():
+            _warn_of_twins(changed.filter(twins)[0], _plain(changed).filter(twins)[0], origin, "nodes")
+
+
+def check_classes(classes: pl.Series, origin: str) -> None:
+    """Look for classes that differ only in case, spacing or Unicode form."""
+    if classes.dtype != pl.String:
+        return
+    folded = _folded(classes)
+    if (twice := folded.is_duplicated() & (classes.str.len_chars() > 1)).any():
+        first, second, *_ = classes.filter(folded == folded.filter(twice)[0])
+        _warn_of_twins(first, second, origin, "classes")
+
+
+def check_absent(absent: pl.Series, ids: pl.Series, origin: str) -> None:
+    """Look for a labelled node that is not in the graph, but nearly."""
+    if absent.dtype != pl.String or ids.dtype != pl.String or absent.str.contains(r"^\d+$").all():
+        return
+    wanted = _folded(absent)
+    if len(near := ids.filter(_folded(ids).is_in(wanted.implode()))):
+        _warn_of_twins(absent.filter(wanted == _folded(near)[0])[0], near[0], origin, "nodes")
+
+
+def _plain(text: pl.Series) -> pl.Series:
+    return text.str.normalize("NFKC").str.strip_chars()
+
+
+def _folded(text: pl.Series) -> pl.Series:
+    return _plain(text).str.to_lowercase()
+
+
+def _warn_of_twins(first: str, second: str, origin: str, what: str) -> None:
+    warn(f"{origin}: {first!a} and {second!a} are read as two {what}. If they are one, spell them alike.")
