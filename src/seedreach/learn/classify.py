@@ -18,6 +18,7 @@ from seedreach.diffusion.view import View
 from seedreach.errors import InputError
 from seedreach.graph.problem import Problem, as_problem
 from seedreach.graph.wording import counted, option, warn
+from seedreach.learn.auto.score import score_auto
 from seedreach.learn.calibration import fair_tests, fit_curve, is_right, set_threshold
 from seedreach.learn.classification import Classification
 from seedreach.learn.named import DECAYS_TO_TRY, score_named
@@ -87,8 +88,14 @@ def classify(
 
     # On several threads, BLAS would round differently.
     with Runner(n_jobs, scheduler) as runner, threadpool_limits(1, "blas"):
-        soft, scoring = score_named(problem, runner, name, view, direction or "undirected", count)
-        probabilities, accuracy, threshold, outlook = _decide(problem, soft, rule, blended=auto)
+        if auto:
+            asked = None if n_simulations is None and error is None else count
+            soft, scoring = score_auto(problem, runner, view, direction, asked)
+        else:
+            soft, scoring = score_named(
+                problem, runner, f"{name} scheme", view, direction or "undirected", count
+            )
+        probabilities, accuracy, threshold, outlook = _decide(problem, soft, rule, blended=scoring.blended)
 
     def renamed(scores: Any) -> Any:
         return sparse.csr_array((scores.data, columns, scores.indptr), shape=scores.shape)

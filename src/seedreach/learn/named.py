@@ -7,6 +7,7 @@ import numpy as np
 
 from seedreach.diffusion.combo import by_larger_margin
 from seedreach.diffusion.runner import Runner
+from seedreach.diffusion.tally import Tally
 from seedreach.diffusion.view import View
 from seedreach.graph.problem import Problem
 from seedreach.graph.wording import counted
@@ -17,50 +18,76 @@ DECAYS_TO_TRY = (1.0, 0.0, 0.5, 1.5, 2.0, 3.0)
 
 
 @dataclass(frozen=True, eq=False)
-class OneScheme:
-    """``view_of_row`` indexes ``views``, of which "combo" has two."""
+class Simulated:
+    """What ran. ``view_of_row`` indexes ``views``, of which "combo" has two."""
 
-    summary: str
     views: list[View]
     view_of_row: Array
     simulations: range
+
+    def traced(self, row: int, evidence: Evidence) -> Evidence:
+        return replace(evidence, view=self.views[int(self.view_of_row[row])], simulations=self.simulations)
+
+
+class Simulation:
+    """One scheme in one direction, or in "combo", run in instalments."""
+
+    def __init__(self, problem: Problem, view: View, direction: str) -> None:
+        directions = ("forward", "reversed") if direction == "combo" else (direction,)
+        self._problem, self._views = problem, [replace(view, direction=one) for one in directions]
+        self._tallies: list[Tally] = []
+        self._count = 0
+
+    def run(self, runner: Runner, count: int) -> tuple[Any, Simulated]:
+        """Add simulations. Of several decays, use the one with the least leave-one-out error."""
+        more = [
+            runner.run(self._problem, view, range(self._count, self._count + count)) for view in self._views
+        ]
+        self._tallies = list(map(Tally.merged, self._tallies, more)) or more
+        self._count += count
+        decays, best = self._views[0].kernel.decays, 0
+        if len(decays) > 1:
+            best = int(np.argmin([self._error(self._soft_labels(i)[0]) for i in range(len(decays))]))
+        views = [replace(view, kernel=replace(view.kernel, decays=(decays[best],))) for view in self._views]
+        soft, view_of_row = self._soft_labels(best)
+        return soft, Simulated(views, view_of_row, range(self._count))
+
+    def _soft_labels(self, decay: int) -> tuple[Any, Array]:
+        soft, *opposite = (tally.soft_labels(decay) for tally in self._tallies)
+        if opposite:
+            return by_larger_margin(soft, opposite[0], self._problem.seeds.labels.mean(axis=0))
+        return soft, np.zeros(soft.shape[0], bool)
+
+    def _error(self, soft: Any) -> float:
+        """The sum over seeds of the squared distance between the label and the leave-one-out label."""
+        seeds = self._problem.seeds
+        gaps = soft[seeds.nodes - self._problem.targets.start] - seeds.labels
+        # Rounded, so that decays which differ by rounding alone tie, and the first is taken.
+        return round(float(np.square(gaps.data).sum()), 6)
+
+
+@dataclass(frozen=True, eq=False)
+class OneScheme:
+    summary: str
     soft: Any
+    simulated: Simulated
+    blended = False
 
     def evidence(self, row: int) -> list[Evidence]:
-        view = self.views[int(self.view_of_row[row])]
+        direction = self.simulated.views[int(self.simulated.view_of_row[row])].direction
         return [
-            Evidence(
-                f"{view.direction} diffusion", 1.0, self.soft[[row]].toarray()[0], view, self.simulations
-            )
+            self.simulated.traced(row, Evidence(f"{direction} diffusion", 1.0, self.soft[[row]].toarray()[0]))
         ]
 
 
 def score_named(
     problem: Problem, runner: Runner, name: str, view: View, direction: str, count: int
 ) -> Scored:
-    """Where the view's kernel has several decays, use the one with the least leave-one-out error."""
-    directions = ("forward", "reversed") if direction == "combo" else (direction,)
-    views = [replace(view, direction=one) for one in directions]
-    tallies = [runner.run(problem, one, range(count)) for one in views]
-
-    def soft_labels(decay: int) -> tuple[Any, Array]:
-        soft, *opposite = (tally.soft_labels(decay) for tally in tallies)
-        if opposite:
-            return by_larger_margin(soft, opposite[0], problem.seeds.labels.mean(axis=0))
-        return soft, np.zeros(soft.shape[0], bool)
-
-    summary = f"{name} scheme, {direction}, {view.kernel.name} kernel, {counted(count, 'simulation')}"
-    decays, best = view.kernel.decays, 0
-    if len(decays) > 1:
-        best = int(np.argmin([leave_one_out_error(problem, soft_labels(i)[0]) for i in range(len(decays))]))
-        views = [replace(one, kernel=replace(one.kernel, decays=(decays[best],))) for one in views]
-        summary += f"; decay {decays[best]:g} has the least leave-one-out error"
-    soft, view_of_row = soft_labels(best)
-    return soft, OneScheme(summary, views, view_of_row, range(count), soft)
+    soft, simulated = Simulation(problem, view, direction).run(runner, count)
+    summary = f"{name}, {direction}, {view.kernel.name} kernel, {counted(count, 'simulation')}"
+    return soft, OneScheme(summary + decay_note(view, simulated), soft, simulated)
 
 
-def leave_one_out_error(problem: Problem, soft: Any) -> float:
-    """The sum over seeds of the squared distance between the label and the leave-one-out label."""
-    gaps = soft[problem.seeds.nodes - problem.targets.start] - problem.seeds.labels
-    # Rounded, so that decays which differ by rounding alone tie, and the first is taken.
-    return round(float(np.square(gaps.data).sum()), 6)
+def decay_note(view: View, simulated: Simulated) -> str:
+    chosen = simulated.views[0].kernel.decays[0]
+    return f"; decay {chosen:g} has the least leave-one-out error" if len(view.kernel.decays) > 1 else ""

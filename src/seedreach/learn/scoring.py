@@ -35,6 +35,10 @@ class Scoring(Protocol):
     def summary(self) -> str:
         """What was chosen, in a line."""
 
+    @property
+    def blended(self) -> bool:
+        """Whether the scores are a blend's probabilities, not shares of votes."""
+
     def evidence(self, row: int) -> list[Evidence]:
         """The parts of a target's score. A seed's are those of its held-out label."""
 

@@ -1,0 +1,74 @@
+"""A graph's matrix, normalised by degrees, and its products on threads."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from seedreach.diffusion.threads import for_each_on_threads
+from seedreach.graph.adjacency import Adjacency
+from seedreach.search.jit import Array
+from seedreach.search.products import add_product
+
+_ARCS_IN_A_TASK = 1 << 16
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """``diag(scale) @ A @ diag(scale)`` for a symmetric A. Its eigenvalues lie from -1 to 1."""
+
+    adjacency: Adjacency
+    values: Array
+    scale: Array
+    n_threads: int
+
+    def step(self, x: Array, out: Array, of_product: float, of_x: float = 0.0, of_out: float = 0.0) -> Array:
+        """Set ``out = of_product * (self @ x) + of_x * x + of_out * out``, all in single precision."""
+        indptr, indices, _ = self.adjacency
+        factors = np.array([of_product, of_x, of_out], np.float32)
+
+        def multiply(rows: slice) -> None:
+            add_product(indptr, indices, self.values, x, factors, out, rows.start, rows.stop)
+
+        for_each_on_threads([rows for rows, _ in _runs(self.adjacency)], lambda _: multiply, self.n_threads)
+        return out
+
+
+def normalised_matrix(adjacency: Adjacency, padding: float, n_threads: int) -> Matrix:
+    """Scale by the root of each node's total weight, plus ``padding`` times the average of that."""
+    weights = relative_weights(adjacency)
+    totals = row_sums(adjacency, weights)
+    totals += padding * totals[totals > 0].mean()
+    scale = np.where(totals > 0, totals, np.inf) ** -0.5
+    values = np.empty(len(adjacency.indices), np.float32)
+    for rows, arcs in _runs(adjacency):
+        own = np.repeat(scale[rows], np.diff(adjacency.indptr[rows.start : rows.stop + 1]))
+        values[arcs] = own * scale.take(adjacency.indices[arcs]) * weights(arcs)
+    return Matrix(adjacency, values, scale, n_threads)
+
+
+def relative_weights(adjacency: Adjacency) -> Callable[[slice], Array]:
+    """The weights of a run of arcs, as fractions of the heaviest, so that their scale does not matter."""
+    weights = adjacency.weights
+    if weights is None:
+        return lambda arcs: np.ones(arcs.stop - arcs.start)
+    heaviest = weights.max()
+    return lambda arcs: weights[arcs] / heaviest
+
+
+def row_sums(adjacency: Adjacency, values: Callable[[slice], Array]) -> Array:
+    """Sum each node's arcs, given the values of any run of arcs."""
+    sums = np.zeros(len(adjacency.indptr) - 1)
+    for rows, arcs in _runs(adjacency):
+        starts = adjacency.indptr[rows.start : rows.stop + 1] - arcs.start
+        filled = np.diff(starts) > 0
+        sums[rows][filled] = np.add.reduceat(values(arcs), starts[:-1][filled])
+    return sums
+
+
+def _runs(adjacency: Adjacency) -> Iterator[tuple[slice, slice]]:
+    """Runs of rows, with their arcs."""
+    indptr = adjacency.indptr
+    cuts = np.unique([0, *np.searchsorted(indptr, range(0, indptr[-1], _ARCS_IN_A_TASK)), len(indptr) - 1])
+    return ((slice(a, b), slice(int(indptr[a]), int(indptr[b]))) for a, b in pairwise(cuts.tolist()))

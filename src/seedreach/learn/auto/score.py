@@ -1,0 +1,148 @@
+"""Runs the parts that the plan affords, fits their weights, and blends them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from seedreach.diffusion.runner import Runner
+from seedreach.diffusion.view import View
+from seedreach.graph.problem import Problem
+from seedreach.graph.wording import counted
+from seedreach.learn.auto.blend import softmax
+from seedreach.learn.auto.degrees import degree_signal
+from seedreach.learn.auto.diffusions import Diffusions, compatibility_signal
+from seedreach.learn.auto.plan import Plan, make_plan
+from seedreach.learn.auto.signal import Signal, Training, class_sizes, spans
+from seedreach.learn.auto.spectral import community_signal, role_signal
+from seedreach.learn.auto.walk import walk_signal
+from seedreach.learn.auto.weights import influences, weigh
+from seedreach.learn.named import decay_note, score_named
+from seedreach.learn.scoring import Evidence, Scored
+from seedreach.search.jit import Array
+
+_LEAST_NAMED_INFLUENCE = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Blend:
+    """``voting`` marks the seeds that took part, which are those with a mass, and ``rows`` are theirs."""
+
+    summary: str
+    signals: list[Signal]
+    weights: Array
+    voting: Array
+    rows: Array
+    blended = True
+
+    def evidence(self, row: int) -> list[Evidence]:
+        seed, parts = np.flatnonzero(self.rows == row), []
+        for signal, weight in zip(self.signals, self.weights.tolist(), strict=True):
+            terms = signal.held_out[seed[0]] if len(seed) else signal.table[row]
+            part = Evidence(signal.name, weight, weight * terms.astype(np.float64))
+            part = signal.origin.traced(row, part) if signal.origin else part
+            parts.append(replace(part, seed_shares=partial(self._of_all, part)) if part.seed_shares else part)
+        return parts
+
+    def _of_all(self, part: Evidence) -> Array:
+        shares = np.zeros(len(self.voting))
+        shares[self.voting] = part.seed_shares() if part.seed_shares else 0
+        return shares
+
+
+def score_auto(
+    problem: Problem, runner: Runner, view: View, direction: str | None, count: int | None
+) -> Scored:
+    """``direction`` and ``count``, the number of simulations, are the user's if given."""
+    plan, voting = make_plan(problem), problem.mass[problem.seeds.nodes] > 0
+    if not plan.blended or not voting.any():
+        return score_named(
+            problem,
+            runner,
+            "auto chose the balanced scheme",
+            view,
+            direction or "undirected",
+            count or plan.main,
+        )
+    problem = problem if voting.all() else problem.with_seeds(voting)
+    if not problem.graph.directed:
+        direction = None
+    if count:
+        plan = replace(plan, main=count, each_side=count * bool(plan.each_side), spare=0)
+
+    diffusions = Diffusions(problem, runner, view, direction, plan)
+    training = diffusions.training
+    others = list(_other_signals(training, plan, direction, view.random_state, runner.n_threads))
+
+    def all_signals() -> list[Signal]:
+        learnt = [compatibility_signal(diffusions.one_step, training)] if plan.compatibility else []
+        return [*diffusions.signals, *learnt, *others]
+
+    if plan.spare:
+        diffusions.share_out(plan.spare, weigh(all_signals(), training)[: len(diffusions.signals)])
+    signals = all_signals()
+    weights = weigh(signals, training)
+    summary = _summary(signals, weights, training, diffusions.n_simulations) + decay_note(
+        view, diffusions.main
+    )
+    kept = np.union1d(0, np.flatnonzero(weights))
+    blend = Blend(summary, [signals[i] for i in kept], weights[kept], voting, training.rows)
+    return _probabilities(blend, training), blend
+
+
+def _other_signals(
+    training: Training, plan: Plan, direction: str | None, random_state: int, n_threads: int
+) -> Iterator[Signal]:
+    """The parts that are not diffusions. Under a given direction, only those that keep to it."""
+    graph = training.problem.graph
+    yield class_sizes(training)
+    if direction not in (None, "undirected"):
+        return
+    both_ways = graph.directed and direction is None
+    yield degree_signal(training, ("undirected", "forward", "reversed") if both_ways else ("undirected",))
+    spectral = []
+    if plan.communities:
+        spectral.append(community_signal(training, plan.communities, 48, random_state, n_threads))
+    if plan.roles and direction is None and not graph.two_mode:
+        spectral.append(role_signal(training, plan.roles, 16, random_state, n_threads))
+    if plan.walk_width:
+        yield (walk := walk_signal(training, plan.walk_width, plan.walk_steps, n_threads))
+        # The eigenvectors see no further than the walk. Beyond that, as on a long path, they are noise.
+        for signal in spectral:
+            signal.table[np.ptp(walk.table, axis=1) == 0] = 0
+            signal.held_out[np.ptp(walk.held_out, axis=1) == 0] = 0
+    yield from spectral
+
+
+def _probabilities(blend: Blend, training: Training) -> Any:
+    """A CSR array with a full row for each target that got a vote. A class with no seed is left out."""
+    voted, present = training.voted, np.flatnonzero(training.counts).astype(np.int32)
+    indptr = np.append(0, voted.cumsum() * len(present)).astype(np.int32)
+    values = np.empty((int(voted.sum()), len(present)))
+    weights = blend.weights.astype(np.float32)
+
+    def fill(tables: list[Array], rows: Array) -> None:
+        for span in spans(*tables[0].shape):
+            total = weights[0] * tables[0][span]
+            for weight, table in zip(weights[1:], tables[1:], strict=True):
+                total += weight * table[span]
+            wanted = voted[rows[span]]
+            values[indptr[rows[span][wanted]] // len(present)] = softmax(
+                total[wanted][:, present].astype(float)
+            )
+
+    fill([signal.table for signal in blend.signals], np.arange(len(voted)))
+    fill([signal.held_out for signal in blend.signals], training.rows)
+    parts = values.ravel(), np.tile(present, len(values)), indptr
+    return sparse.csr_array(parts, shape=(len(voted), len(training.counts)))
+
+
+def _summary(signals: list[Signal], weights: Array, training: Training, n_simulations: int) -> str:
+    ranked = sorted(
+        zip(influences(signals, weights, training), signals, strict=True), key=lambda pair: -pair[0]
+    )
+    named = [f"{signal.name} {share:.0%}" for share, signal in ranked if share >= _LEAST_NAMED_INFLUENCE]
+    return f"auto ran {counted(n_simulations, 'simulation')} and weighed {', '.join(named) or 'nothing'}"

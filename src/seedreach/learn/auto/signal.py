@@ -1,0 +1,131 @@
+"""What every part of auto gives: evidence for each class at each node."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Protocol
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from seedreach.graph.problem import Problem
+from seedreach.learn.scoring import Evidence
+from seedreach.search.jit import Array
+
+BALANCE = "class balance"
+
+_CELLS_IN_A_BLOCK = 1 << 17
+
+
+class Origin(Protocol):
+    def traced(self, row: int, evidence: Evidence) -> Evidence:
+        """Add the way back to the seeds."""
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """Terms of the classes' log-probabilities, up to a weight.
+
+    Attributes:
+        table: Targets by classes. The seeds' rows are not used.
+        held_out: Seeds by classes: what each would get if it had no label.
+    """
+
+    name: str
+    table: Array
+    held_out: Array
+    origin: Origin | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Training:
+    """The seeds as dense arrays.
+
+    Attributes:
+        rows: The seeds' rows among the targets.
+        labels: Seeds by classes.
+        voted: For each target, whether it reaches a seed other than itself.
+    """
+
+    problem: Problem
+    rows: Array
+    labels: Array
+    voted: Array
+
+    @classmethod
+    def of(cls, problem: Problem, voted: Array) -> "Training":
+        labels = problem.seeds.labels.astype(np.float32).toarray()
+        return cls(problem, problem.seeds.nodes - problem.targets.start, labels, voted)
+
+    @cached_property
+    def reached(self) -> Array:
+        """For each target, whether it got a vote or is a seed."""
+        reached = self.voted.copy()
+        reached[self.rows] = True
+        return reached
+
+    @cached_property
+    def counts(self) -> Array:
+        """How many seeds each class has; a seed with c labels counts 1/c for each."""
+        return np.asarray(self.problem.seeds.labels.sum(axis=0), np.float32)
+
+    @cached_property
+    def components(self) -> Array:
+        """A number for each target's connected component."""
+        indptr, indices, _ = self.problem.graph.adjacency("undirected")
+        links = sparse.csr_array(
+            (np.ones(len(indices)), indices, indptr.astype(np.int32)), (len(indptr) - 1,) * 2
+        )
+        numbers: Array = csgraph.connected_components(links, connection="strong")[1]
+        return numbers[self.problem.targets.start : self.problem.targets.stop]
+
+    @property
+    def other_counts(self) -> Array:
+        """The same without each seed in turn."""
+        return np.asarray(np.maximum(self.counts - self.labels, 0))
+
+
+def class_sizes(training: Training) -> Signal:
+    """A class with more seeds is likelier."""
+    table = np.broadcast_to(np.log1p(training.counts), (len(training.reached), len(training.counts)))
+    return Signal(BALANCE, table, np.log1p(training.other_counts))
+
+
+def log_ratios(
+    name: str, shares: Array, usual: Array, floor: float, training: Training, origin: Origin
+) -> Signal:
+    """Compare each class's share at a node with its usual share, overwriting ``shares``.
+
+    ``shares`` has the seeds' rows held out, so a seed's own class is compared with a smaller usual share.
+    A row of zeros favours no class.
+    """
+
+    def compare(rows: Array, expected: Array) -> Array:
+        expected = normalised(expected + 0.5 / len(training.rows))
+        rows /= expected
+        rows += floor
+        return np.asarray(np.log(rows, out=rows))
+
+    usual = usual.astype(np.float32)
+    left = training.other_counts / np.maximum(training.counts, 1e-30)
+    held_out = compare(shares[training.rows], usual * left)
+    for span in spans(*shares.shape):
+        compare(shares[span], usual)
+    return Signal(name, shares, held_out, origin)
+
+
+def normalised(values: Array) -> Array:
+    """Non-negative rows, scaled to sum to 1 unless they are all 0."""
+    return np.asarray(values / np.maximum(values.sum(axis=-1, keepdims=True), 1e-30))
+
+
+def spans(n_rows: int, width: int) -> Iterator[slice]:
+    """Runs of rows small enough for the processor's cache, and for Ctrl-C to be heard between them."""
+    step = max(256, _CELLS_IN_A_BLOCK // width)
+    return (slice(start, min(start + step, n_rows)) for start in range(0, n_rows, step))
+
+
+def evenly(indices: Any, most: int) -> Any:
+    """At most so many, evenly spaced."""
+    return indices if len(indices) <= most else indices[np.arange(most) * len(indices) // most]

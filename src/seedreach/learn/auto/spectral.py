@@ -1,0 +1,105 @@
+"""Leading eigenvectors as coordinates of nodes. They find groups with no help from the seeds."""
+
+import math
+
+import numpy as np
+
+from seedreach.diffusion.directions import learners
+from seedreach.learn.auto.matrix import Matrix, normalised_matrix
+from seedreach.learn.auto.regression import regress
+from seedreach.learn.auto.signal import Signal, Training, spans
+from seedreach.search.jit import Array
+
+COMMUNITIES, ROLES = "communities", "roles"
+
+_PENALTY = 1.0
+_MOST_GAIN = 3000.0  # Between two orthogonalisations; single precision would lose the weaker vectors.
+_MOST_STEPS_IN_A_ROUND = 10
+
+
+def community_signal(
+    training: Training, width: int, n_steps: int, random_state: int, n_threads: int
+) -> Signal:
+    """Nodes are alike if they lie in the same dense part of the graph."""
+    matrix = normalised_matrix(training.problem.graph.adjacency("undirected"), 0.03, n_threads)
+    values, vectors = leading_eigenvectors(matrix, _start(training, 1, width, random_state), n_steps)
+    return regress(
+        COMMUNITIES,
+        _coordinates(training, vectors, (values - values[-1]) ** 1.5),
+        _PENALTY,
+        training,
+        traceable=True,
+    )
+
+
+def role_signal(training: Training, width: int, n_steps: int, random_state: int, n_threads: int) -> Signal:
+    """Nodes are alike if they link to, and are linked from, the same groups, whether or not to each other.
+
+    These are singular vectors, found as eigenvectors of the graph's two-mode double.
+    """
+    matrix = normalised_matrix(learners(training.problem.graph, "shared_targets"), 0.5, n_threads)
+    values, vectors = leading_eigenvectors(matrix, _start(training, 2, width, random_state), n_steps)
+    halves = [_coordinates(training, half, values - values[-1]) for half in np.split(vectors, 2)]
+    return regress(ROLES, np.hstack(halves) * np.float32(0.7), _PENALTY, training, traceable=True)
+
+
+def leading_eigenvectors(matrix: Matrix, block: Array, n_steps: int) -> tuple[Array, Array]:
+    """Subspace iteration with Chebyshev filters, for a fixed number of steps. The largest comes first.
+
+    A library's solver runs until it converges, which on a path or a grid is never within reach.
+    """
+    cut = 0.0
+    while n_steps > 0:
+        # The polynomial stays within ±1 from -1 to the cut, and grows fastest above it.
+        centre, radius = (cut - 1) / 2, (cut + 1) / 2
+        affordable = int(math.acosh(_MOST_GAIN) / math.acosh((1 - centre) / radius))
+        degree = max(1, min(affordable, _MOST_STEPS_IN_A_ROUND, n_steps - 1))
+        previous, block = block, matrix.step(block, np.zeros_like(block), 1 / radius, -centre / radius)
+        for _ in range(degree - 1):
+            previous, block = block, matrix.step(block, previous, 2 / radius, -2 * centre / radius, -1.0)
+        values, block = _ritz_pairs(block, matrix.step(block, previous, 1.0))
+        cut, n_steps = float(np.clip(values[-1], 0.0, 0.99)), n_steps - degree - 1
+    return values, block
+
+
+def _ritz_pairs(block: Array, product: Array) -> tuple[Array, Array]:
+    """The best eigenvectors within the span of a block, given the matrix times it."""
+    width = block.shape[1]
+    gram, projected = np.zeros((width, width)), np.zeros((width, width))
+    for span in spans(*block.shape):
+        rows = block[span].astype(np.float64)
+        gram += rows.T @ rows
+        projected += rows.T @ product[span]
+    lengths, axes = np.linalg.eigh(gram)
+    independent = lengths > 1e-10 * lengths[-1]
+    basis = axes[:, independent] / np.sqrt(lengths[independent])
+    values, rotation = np.linalg.eigh(basis.T @ projected @ basis)
+    change = (basis @ rotation[:, ::-1]).astype(np.float32)
+    vectors = np.empty((len(block), len(values)), np.float32)
+    for span in spans(*block.shape):
+        np.matmul(block[span], change, out=vectors[span])
+    return values[::-1], vectors
+
+
+def _start(training: Training, copies: int, width: int, random_state: int) -> Array:
+    """Random rows for the reached nodes only, so that no vector is spent on a component without seeds."""
+    problem = training.problem
+    degrees = np.diff(problem.graph.adjacency("undirected").indptr)[
+        problem.targets.start : problem.targets.stop
+    ]
+    nodes = problem.targets.start + np.flatnonzero(training.reached & (degrees > 0))
+    width = min(width, max(2, len(nodes) // 4))
+    block = np.zeros((copies, problem.graph.n_nodes, width), np.float32)
+    block[:, nodes] = (
+        np.random.default_rng(random_state).random((copies, len(nodes), width), np.float32) - 0.5
+    )
+    return block.reshape(-1, width)
+
+
+def _coordinates(training: Training, vectors: Array, weights: Array) -> Array:
+    """Each target's direction. A row that the vectors barely touch is mostly rounding, and stays short."""
+    targets = training.problem.targets
+    rows = vectors[targets.start : targets.stop] * (weights / max(weights[0], 1e-9)).astype(np.float32)
+    lengths = np.sqrt(np.einsum("ij,ij->i", rows, rows))
+    rows /= (lengths + 1e-3 * lengths[training.reached].mean() + 1e-20)[:, None]
+    return np.asarray(rows)

@@ -1,0 +1,32 @@
+"""A graph's matrix times a block of columns, for auto's walks and eigenvectors."""
+
+import numpy as np
+
+from seedreach.search.jit import Array, compiled
+from seedreach.search.machine import TAG, at, prefetch
+
+_AHEAD = 8
+_LINE = 16  # Single-precision numbers in a cache line.
+
+
+@compiled
+def add_product(
+    indptr: Array, indices: Array, values: Array, x: Array, factors: Array, out: Array, first: int, last: int
+) -> None:
+    """For rows ``first`` to ``last``, set ``out = a * (A @ x) + b * x + c * out``, given (a, b, c).
+
+    A row is summed in the order of its arcs, so the result does not depend on how rows are shared out.
+    """
+    width, final = x.shape[1], len(indices) - 1
+    of_product, of_x, of_out = factors[0], factors[1], factors[2]
+    for node in range(first, last):
+        row, own = out[node], x[node]
+        for column in range(width):
+            row[column] = of_x * own[column] + of_out * row[column]
+        for arc in range(indptr[node], indptr[node + 1]):
+            later = np.int64(indices[at(min(arc + _AHEAD, final))]) * width
+            for column in range(0, width, _LINE):
+                prefetch(x, later + column)
+            other, value = x[indices[at(arc)] & TAG], of_product * values[at(arc)]
+            for column in range(width):
+                row[column] += value * other[column]
