@@ -47,9 +47,7 @@ def sort_values(values: pl.Series) -> tuple[SortedValues, NDArray[np.int32]]:
     """Put values in canonical order, without repeats, and give the place of each."""
     if is_text(values):
         values = values.cast(pl.String)
-    keys = _sort_keys(values)
-    order = keys.arg_sort()
-    keys = keys.gather(order)
+    order, keys = _sort_keys(values).to_frame("key").with_row_index().sort("key", "index")
     first = keys.ne_missing(keys.shift(1))
     places = np.empty(len(values), dtype=np.int32)
     places[order.to_numpy()] = np.cumsum(first.to_numpy(), dtype=np.int32) - 1
