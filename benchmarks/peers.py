@@ -73,4 +73,17 @@ def link(data: Dataset, seeds: np.ndarray) -> np.ndarray:
     return LogisticRegression(max_iter=300).fit(features[seeds], data.truth[seeds]).predict(features)
 
 
+def link_scores(data: Dataset, seeds: np.ndarray) -> np.ndarray:
+    """The same for several labels a node: each class against the rest."""
+    from sklearn.linear_model import LogisticRegression
+    from sklearn.multiclass import OneVsRestClassifier
+
+    features, seen = link_features(data), data.membership[seeds].any(axis=0)
+    model = OneVsRestClassifier(LogisticRegression(max_iter=300))
+    scores = np.zeros(data.membership.shape)
+    scores[:, seen] = model.fit(features[seeds], data.membership[seeds][:, seen]).predict_proba(features)
+    return scores
+
+
 PEERS = {"heat": heat, "pagerank": pagerank, "poisson": poisson, "spreading": spreading, "link": link}
+MULTI_LABEL_PEERS = {"spreading": spreading_scores, "link": link_scores}

@@ -29,23 +29,23 @@ _LEAST_NAMED_INFLUENCE = 0.05
 
 @dataclass(frozen=True, eq=False)
 class Blend:
-    """``voting`` marks the seeds that took part, which are those with a mass, and ``rows`` are theirs."""
+    """``voting`` marks the seeds that took part, which are those with a mass."""
 
     summary: str
     signals: list[Signal]
     weights: Array
     voting: Array
-    rows: Array
+    training: Training
     blended = True
 
     def evidence(self, row: int) -> list[Evidence]:
-        seed, parts = np.flatnonzero(self.rows == row), []
+        seed, parts = np.flatnonzero(self.training.rows == row), []
         for signal, weight in zip(self.signals, self.weights.tolist(), strict=True):
             terms = signal.held_out[seed[0]] if len(seed) else signal.table[row]
             part = Evidence(signal.name, weight, weight * terms.astype(np.float64))
             part = signal.origin.traced(row, part) if signal.origin else part
             parts.append(replace(part, seed_shares=partial(self._of_all, part)) if part.seed_shares else part)
-        return parts
+        return parts[:1] + [part for part in parts[1:] if part.weight]
 
     def _of_all(self, part: Evidence) -> Array:
         shares = np.zeros(len(self.voting))
@@ -88,8 +88,7 @@ def score_auto(
     summary = _summary(signals, weights, training, diffusions.n_simulations) + decay_note(
         view, diffusions.main
     )
-    kept = np.union1d(0, np.flatnonzero(weights))
-    blend = Blend(summary, [signals[i] for i in kept], weights[kept], voting, training.rows)
+    blend = Blend(summary, signals, weights, voting, training)
     return _probabilities(blend, training), blend
 
 

@@ -63,5 +63,5 @@ def weigh(signals: list[Signal], training: Training) -> Array:
 def influences(signals: list[Signal], weights: Array, training: Training) -> Array:
     """Each signal's share of the differences between classes, over a sample of the reached nodes."""
     rows = evenly(np.flatnonzero(training.voted), 1000)
-    sizes = weights * [signal.table[rows].std(axis=1).mean() for signal in signals]
+    sizes = weights * [signal.table[rows].std(axis=1).sum() for signal in signals]
     return np.asarray(sizes / max(sizes.sum(), 1e-30))
