@@ -3,12 +3,16 @@
 import gzip
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
 from importlib.metadata import version
+from pathlib import Path
 
 import pytest
+
+import seedreach
 
 COMMAND = [sys.executable, "-m", "seedreach"]
 EXTRAS = [
@@ -59,6 +63,21 @@ def test_a_missing_extra_is_named_before_the_run(star, tmp_path):
     done = without(EXTRAS, *star, "-o", tmp_path / "out.xlsx", text=True)
     assert done.returncode == 2
     assert re.fullmatch(r'error: .*pip install "seedreach\[spreadsheets\]".*\n', done.stderr)
+
+
+@posix_only
+def test_an_install_with_nowhere_to_cache_still_loads(tmp_path):
+    copy = shutil.copytree(
+        Path(seedreach.__file__).parent, tmp_path / "seedreach", ignore=shutil.ignore_patterns("__pycache__")
+    )
+    # A file in the place of each cache folder stops even root from writing.
+    for package in copy.rglob("__init__.py"):
+        package.with_name("__pycache__").touch()
+    script = "import seedreach as sr; sr.classify; print(sr.__file__)"
+    done = subprocess.run(
+        [sys.executable, "-c", script], cwd=tmp_path, env={"HOME": os.devnull}, capture_output=True, text=True
+    )
+    assert done.stdout.strip() == str(copy / "__init__.py"), done.stderr
 
 
 @posix_only

@@ -12,7 +12,8 @@ RuleName = StrEnum("RuleName", "mag rmag loreg")
 DirectionName = StrEnum("DirectionName", "auto forward reversed undirected combo")
 
 
-def _option(help: str, **details: Any) -> Any:
+def method_option(help: str, **details: Any) -> Any:
+    """Declare an option that --help lists under Method."""
     return typer.Option(help=help, rich_help_panel="Method", show_default=False, **details)
 
 
@@ -23,28 +24,39 @@ def _decay(text: str) -> float | str:
         raise typer.BadParameter(f"{text!r} is neither a number nor auto.") from None
 
 
-Scheme = Annotated[SchemeName | None, _option("How edges get their lengths or lifetimes. Default: auto.")]
-Kernel = Annotated[KernelName | None, _option("Which seeds vote. Default: ranked.")]
+Scheme = Annotated[
+    SchemeName | None, method_option("How edges get their lengths or lifetimes. Default: auto.")
+]
+Kernel = Annotated[KernelName | None, method_option("Which seeds vote. Default: ranked.")]
 Direction = Annotated[
     DirectionName | None,
-    _option(
+    method_option(
         "With forward, a row a,b lets a learn from b. Default: chosen under --scheme auto, else undirected."
     ),
 ]
-Simulations = Annotated[int | None, _option("How many simulations to average.", min=1, metavar="N")]
-Neighbors = Annotated[int | None, _option("How many of the closest seeds vote.", min=1, metavar="K")]
-SketchSize = Annotated[int | None, _option("The size of the density kernel's sketches.", min=1, metavar="K")]
-Offset = Annotated[float | None, _option("A length added for each hop.", min=0, metavar="X")]
+Simulations = Annotated[int | None, method_option("How many simulations to average.", min=1, metavar="N")]
+Neighbors = Annotated[int | None, method_option("How many of the closest seeds vote.", min=1, metavar="K")]
+SketchSize = Annotated[
+    int | None, method_option("The size of the density kernel's sketches.", min=1, metavar="K")
+]
+Offset = Annotated[float | None, method_option("A length added for each hop.", min=0, metavar="X")]
 Decay = Annotated[
-    Any, _option("A vote counts 1/rank^P. With auto, the seeds choose P.", parser=_decay, metavar="P|auto")
+    Any,
+    method_option("A vote counts 1/rank^P. With auto, the seeds choose P.", parser=_decay, metavar="P|auto"),
 ]
 Error = Annotated[
-    float | None, _option("Set simulations and sketch size for this error.", min=0, metavar="E")
+    float | None, method_option("Set simulations and sketch size for this error.", min=0, metavar="E")
 ]
 Rule = Annotated[
     RuleName | None,
-    _option("How scores rank classes: by size (mag, the default), favouring rare ones, or by regression."),
+    method_option(
+        "How scores rank classes: by size (mag, the default), favouring rare ones, or by regression."
+    ),
 ]
+RandomState = Annotated[
+    int, method_option("The same number gives the same output. Default: 0.", min=0, metavar="N")
+]
+Jobs = Annotated[int | None, method_option("How many threads to use. Default: all cores.", metavar="N")]
 
 _KEYWORDS = {"simulations": "n_simulations", "neighbors": "n_neighbors", "jobs": "n_jobs"}
 
@@ -79,10 +91,8 @@ class Method:
 class Run:
     """The options of anything that simulates."""
 
-    random_state: Annotated[
-        int, _option("The same number gives the same output. Default: 0.", min=0, metavar="N")
-    ] = 0
-    jobs: Annotated[int | None, _option("How many threads to use. Default: all cores.", metavar="N")] = None
+    random_state: RandomState = 0
+    jobs: Jobs = None
     scheduler: Annotated[
-        str | None, _option("Run on the Dask cluster at this address.", metavar="ADDRESS")
+        str | None, method_option("Run on the Dask cluster at this address.", metavar="ADDRESS")
     ] = None
