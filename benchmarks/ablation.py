@@ -15,7 +15,7 @@ GROUPS = {
     "class compatibility": ("class compatibility",),
     "degree": ("degree",),
     "random walk": ("random walk",),
-    "communities": ("communities",),
+    "communities": ("communities", "large communities"),
     "roles": ("roles",),
 }
 

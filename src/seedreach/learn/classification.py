@@ -16,6 +16,7 @@ from seedreach.graph.problem import Problem
 from seedreach.graph.values import as_series, as_text
 from seedreach.learn.explain import explain
 from seedreach.learn.explanation import Explanation
+from seedreach.learn.mistakes import likely_mistakes
 from seedreach.learn.rows import best_of, leading, mapped, shares, spread, with_values
 from seedreach.learn.scoring import Evidence, Scoring
 from seedreach.search.jit import Array
@@ -176,6 +177,20 @@ class Classification:
         [('red', 0.67, ['b', 'a']), ('blue', 0.33, ['b', 'c', 'd'])]
         """
         return explain(self, node)
+
+    def likely_mistakes(self) -> pl.DataFrame:
+        """The seeds to which the other seeds give another label, the clearest case first.
+
+        The columns are ``node``, its ``label`` with the ``probability`` that the others give that, and their
+        ``likely_label`` with its ``likely_probability``.
+
+        >>> import seedreach as sr
+        >>> edges = [(a, b) for club in ("abcd", "wxyz") for a in club for b in club if a < b]
+        >>> labels = dict.fromkeys("abc", "red") | dict.fromkeys("dwxyz", "blue")
+        >>> sr.classify(edges, labels).likely_mistakes().select("node", "label", "likely_label").row(0)
+        ('d', 'blue', 'red')
+        """
+        return likely_mistakes(self)
 
     def _evidence(self, position: int) -> list[Evidence]:
         """The parts of one node's score, for `explain`."""

@@ -5,6 +5,7 @@ import pytest
 
 from seedreach.graph.problem import as_problem
 from seedreach.learn.auto import matrix as matrices
+from seedreach.learn.auto.plan import Effort
 from seedreach.learn.auto.regression import regress
 from seedreach.learn.auto.signal import Training
 from seedreach.learn.auto.spectral import leading_eigenvectors
@@ -41,16 +42,16 @@ def symmetric(links):
 def test_a_product_is_the_same_in_any_number_of_pieces(links, training, monkeypatch):
     adjacency = training.problem.graph.adjacency("undirected")
     x, before = np.random.default_rng(0).random((2, N_NODES, 19), np.float32)
-    whole = matrices.normalised_matrix(adjacency, 0.0, 1).step(x, before.copy(), 2.0, 3.0, -1.0)
+    whole = matrices.normalised_matrix(adjacency, 0.0, 1)[0].step(x, before.copy(), 2.0, 3.0, -1.0)
     assert np.allclose(whole, 2 * symmetric(links) @ x + 3 * x - before, atol=1e-5)
     monkeypatch.setattr(matrices, "_ARCS_IN_A_TASK", 50)
     assert np.array_equal(
-        matrices.normalised_matrix(adjacency, 0.0, 3).step(x, before, 2.0, 3.0, -1.0), whole
+        matrices.normalised_matrix(adjacency, 0.0, 3)[0].step(x, before, 2.0, 3.0, -1.0), whole
     )
 
 
 def test_eigenvectors_are_those_of_the_dense_matrix(links, training):
-    matrix = matrices.normalised_matrix(training.problem.graph.adjacency("undirected"), 0.0, 1)
+    matrix, _ = matrices.normalised_matrix(training.problem.graph.adjacency("undirected"), 0.0, 1)
     values, vectors = leading_eigenvectors(
         matrix, np.random.default_rng(0).random((N_NODES, 16), np.float32), 48
     )
@@ -60,24 +61,24 @@ def test_eigenvectors_are_those_of_the_dense_matrix(links, training):
 
 
 def test_a_seeds_share_of_the_walk_is_its_personalised_pagerank_over_its_degree(links, training):
-    walk = walk_signal(training, 16, 60, 1).origin
+    walk = walk_signal(training, Effort(16, 60), 1).origin
     visits = np.linalg.inv(np.eye(N_NODES) - walk.survival * links / links.sum(axis=1, keepdims=True))
     expected = (visits / links.sum(axis=1))[50, :N_SEEDS]
     assert walk.seed_shares(50) == pytest.approx(expected / expected.sum(), rel=0.05)
 
 
 def test_the_held_out_walk_is_the_walk_without_the_seed(training):
-    held_out = walk_signal(training, 16, 60, 1).held_out
+    held_out = walk_signal(training, Effort(16, 60), 1).held_out
     for seed in (0, 7):
         assert held_out[seed] == pytest.approx(
-            walk_signal(without(training, seed), 16, 60, 1).table[seed], abs=0.01
+            walk_signal(without(training, seed), Effort(16, 60), 1).table[seed], abs=0.01
         )
 
 
 def test_a_walk_in_groups_does_not_give_a_seeds_label_away(links):
     labels = np.random.default_rng(0).integers(2, size=N_NODES)
     training = Training.of(as_problem(links, first_labels(labels, N_NODES)), np.ones(N_NODES, bool))
-    assert np.mean(walk_signal(training, 4, 60, 1).held_out.argmax(axis=1) == labels) < 0.6
+    assert np.mean(walk_signal(training, Effort(4, 60), 1).held_out.argmax(axis=1) == labels) < 0.6
 
 
 def test_the_held_out_regression_is_the_regression_without_the_seed(training):

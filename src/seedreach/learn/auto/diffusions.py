@@ -8,17 +8,12 @@ from seedreach.diffusion.runner import Runner
 from seedreach.diffusion.view import View
 from seedreach.graph.problem import Problem
 from seedreach.learn.auto.plan import Plan
-from seedreach.learn.auto.regression import regress
-from seedreach.learn.auto.signal import Signal, Training, evenly, log_ratios
+from seedreach.learn.auto.signal import Signal, Training, log_ratios
 from seedreach.learn.named import Simulated, Simulation
 from seedreach.learn.rows import blocks
 from seedreach.search.jit import Array
 
-COMPATIBILITY = "class compatibility"
-
 _FLOOR = 0.2
-_PENALTY = 40.0
-_SAMPLE = 50_000
 _FEWEST_MORE = 4
 
 
@@ -48,12 +43,6 @@ class Diffusions:
             self.signals.append(self._signal(one, soft, simulated))
             self.n_simulations += count
 
-    @property
-    def one_step(self) -> list[Signal]:
-        return [
-            signal for one, signal in zip(self._directions, self.signals, strict=True) if "shared" not in one
-        ]
-
     def share_out(self, spare: int, weights: Array) -> None:
         """Run more simulations of each diffusion, in proportion to its weight."""
         for index, count in enumerate(
@@ -71,19 +60,11 @@ class Diffusions:
         for block in blocks(soft):
             block.astype(np.float32).toarray(out=shares[start : start + block.shape[0]])
             start += block.shape[0]
-        totals = shares[evenly(np.flatnonzero(self.training.reached), _SAMPLE)].sum(axis=0, dtype=np.float64)
-        name = diffusion_name(direction, self.training.problem.graph.directed)
+        totals = shares[self.training.sample].sum(axis=0, dtype=np.float64)
+        name = _name(direction, self.training.problem.graph.directed)
         return log_ratios(name, shares, totals / max(totals.sum(), 1e-30), _FLOOR, self.training, simulated)
 
 
-def diffusion_name(direction: str, directed: bool) -> str:
+def _name(direction: str, directed: bool) -> str:
     two_step = direction == "shared_targets" and not directed
     return f"{'two-step' if two_step else direction.replace('_', '-')} diffusion"
-
-
-def compatibility_signal(signals: list[Signal], training: Training) -> Signal:
-    """Learn which classes lie near which, by regressing the seeds' labels on their held-out diffusions."""
-    features = np.hstack([signal.table for signal in signals])
-    features[training.rows] = np.hstack([signal.held_out for signal in signals])
-    features -= features[evenly(np.flatnonzero(training.reached), _SAMPLE)].mean(axis=0)
-    return regress(COMPATIBILITY, features, _PENALTY, training, traceable=False)

@@ -1,4 +1,4 @@
-"""A graph's matrix, normalised by degrees, and its products on threads."""
+"""A graph's matrix in single precision, and its products on threads."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -16,15 +16,12 @@ _ARCS_IN_A_TASK = 1 << 16
 
 @dataclass(frozen=True, eq=False)
 class Matrix:
-    """``diag(scale) @ A @ diag(scale)`` for a symmetric A. Its eigenvalues lie from -1 to 1."""
-
     adjacency: Adjacency
     values: Array
-    scale: Array
     n_threads: int
 
     def step(self, x: Array, out: Array, of_product: float, of_x: float = 0.0, of_out: float = 0.0) -> Array:
-        """Set ``out = of_product * (self @ x) + of_x * x + of_out * out``, all in single precision."""
+        """Set ``out = of_product * (self @ x) + of_x * x + of_out * out``, and return it."""
         indptr, indices, _ = self.adjacency
         factors = np.array([of_product, of_x, of_out], np.float32)
 
@@ -35,8 +32,18 @@ class Matrix:
         return out
 
 
-def normalised_matrix(adjacency: Adjacency, padding: float, n_threads: int) -> Matrix:
-    """Scale by the root of each node's total weight, plus ``padding`` times the average of that."""
+def plain_matrix(adjacency: Adjacency, n_threads: int) -> Matrix:
+    values, weights = np.empty(len(adjacency.indices), np.float32), relative_weights(adjacency)
+    for _, arcs in _runs(adjacency):
+        values[arcs] = weights(arcs)
+    return Matrix(adjacency, values, n_threads)
+
+
+def normalised_matrix(adjacency: Adjacency, padding: float, n_threads: int) -> tuple[Matrix, Array]:
+    """``diag(scale) @ A @ diag(scale)`` for a symmetric A, whose eigenvalues lie from -1 to 1, and the scale.
+
+    That is one over the root of a node's total weight, padded by a fraction of the average total.
+    """
     weights = relative_weights(adjacency)
     totals = row_sums(adjacency, weights)
     totals += padding * totals[totals > 0].mean()
@@ -45,16 +52,17 @@ def normalised_matrix(adjacency: Adjacency, padding: float, n_threads: int) -> M
     for rows, arcs in _runs(adjacency):
         own = np.repeat(scale[rows], np.diff(adjacency.indptr[rows.start : rows.stop + 1]))
         values[arcs] = own * scale.take(adjacency.indices[arcs]) * weights(arcs)
-    return Matrix(adjacency, values, scale, n_threads)
+    return Matrix(adjacency, values, n_threads), scale
 
 
 def relative_weights(adjacency: Adjacency) -> Callable[[slice], Array]:
-    """The weights of a run of arcs, as fractions of the heaviest, so that their scale does not matter."""
+    """The weights of a run of arcs, scaled so that those of the whole graph have mean 1."""
     weights = adjacency.weights
     if weights is None:
         return lambda arcs: np.ones(arcs.stop - arcs.start)
     heaviest = weights.max()
-    return lambda arcs: weights[arcs] / heaviest
+    mean = sum(float((weights[arcs] / heaviest).sum()) for _, arcs in _runs(adjacency)) / len(weights)
+    return lambda arcs: weights[arcs] / heaviest / mean
 
 
 def row_sums(adjacency: Adjacency, values: Callable[[slice], Array]) -> Array:

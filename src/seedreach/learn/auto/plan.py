@@ -1,26 +1,36 @@
 """What auto can afford. It goes by the problem's size alone, so that the result is the same everywhere."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from seedreach.diffusion.directions import size_of
 from seedreach.graph.problem import Problem
 
-# The blend holds tables of targets by classes.
+# The blend holds a table of targets by classes for each part.
 _MOST_CLASSES, _MOST_CELLS = 500, 1 << 27
-_MOST_CELLS_FOR_EXTRAS = 1 << 24
+_MOST_CELLS_FOR_EXTRAS = 1 << 25
+_MOST_CLASSES_FOR_COMPATIBILITY = 100
 _FEWEST_NODES_FOR_EIGENVECTORS = 64
 _LINE = 16  # Products are quickest on multiples of this many columns.
+# Up to this width, a run of products costs no more than the main diffusion, on all but the largest graphs.
+_CHEAP_WIDTH, _MOST_SIZE_FOR_CHEAP = 32, 3e7
+
+
+class Effort(NamedTuple):
+    """The columns of a block, and how often the graph's matrix multiplies it."""
+
+    width: int
+    steps: int
 
 
 @dataclass(frozen=True)
 class Plan:
-    """A count of 0 leaves a part out.
+    """0 or None leaves a part out.
 
     Attributes:
-        blended: False if there are too many classes for anything but the main diffusion.
+        blended: False if there is one class, or too many for anything but the main diffusion.
         main, each_side: Simulations for the main direction, and for each other one.
         spare: More simulations, to share out by the weights of a first fit.
-        walk_width, communities, roles: Columns of the walk and of the two sets of eigenvectors.
     """
 
     blended: bool
@@ -28,10 +38,9 @@ class Plan:
     each_side: int = 0
     spare: int = 0
     compatibility: bool = False
-    walk_width: int = 0
-    walk_steps: int = 0
-    communities: int = 0
-    roles: int = 0
+    walk: Effort | None = None
+    communities: Effort | None = None
+    roles: Effort | None = None
 
 
 def make_plan(problem: Problem) -> Plan:
@@ -39,25 +48,31 @@ def make_plan(problem: Problem) -> Plan:
     size, n_classes = sum(size_of(problem.graph, "undirected")), len(problem.seeds.classes)
     cells = len(problem.targets) * n_classes
 
-    def afford(budget: float, most: int, fewest: int = 1, multiple: int = 1) -> int:
-        count = min(most, int(budget / size) // multiple * multiple)
+    def afford(budget: float, most: int, fewest: int = 1) -> int:
+        count = min(most, int(budget / size))
         return count if count >= fewest else 0
+
+    def effort(budget: float, needed: int, usual: Effort, fewest_steps: int) -> Effort | None:
+        """``budget`` is in columns times arcs. A block narrower than ``needed`` would be of no use."""
+        needed = -(-needed // _LINE) * _LINE
+        cheap = needed <= _CHEAP_WIDTH and size <= _MOST_SIZE_FOR_CHEAP
+        if not cheap and not afford(budget, needed, fewest=needed):
+            return None
+        width = max(needed, afford(budget, usual.width) // _LINE * _LINE)
+        return Effort(width, max(fewest_steps, afford(budget * usual.steps / width / 2, usual.steps)))
 
     if not 1 < n_classes <= _MOST_CLASSES or cells > _MOST_CELLS:
         return Plan(blended=False, main=max(8, afford(2e7, 32)))
     extras = cells <= _MOST_CELLS_FOR_EXTRAS
     spectral = extras and len(problem.targets) >= _FEWEST_NODES_FOR_EIGENVECTORS
-    # The walk needs two groups of seeds in each class.
-    narrowest = -(-2 * n_classes // _LINE) * _LINE
-    walk_width = max(narrowest, afford(6e7, 64, multiple=_LINE))
     return Plan(
         blended=True,
         main=max(8, afford(8e6, 32)),
         each_side=extras * afford(4e6, 8, fewest=2),
         spare=extras * afford(8e6, 64, fewest=8),
-        compatibility=n_classes <= 100,
-        walk_width=walk_width if walk_width <= max(32, afford(1.5e8, 1024)) else 0,
-        walk_steps=max(16, afford(2e7, 60)),
-        communities=spectral * afford(1e8, 128, fewest=48, multiple=_LINE),
-        roles=spectral * afford(3e7, 48, fewest=16, multiple=_LINE),
+        compatibility=n_classes <= _MOST_CLASSES_FOR_COMPATIBILITY,
+        # The walk needs two groups of seeds in each class.
+        walk=effort(1e8, 2 * n_classes, Effort(64, 60), 16),
+        communities=effort(1e8, min(2 * n_classes + 2, 64), Effort(128, 48), 16) if spectral else None,
+        roles=effort(3e7, min(n_classes + 2, 48), Effort(48, 16), 10) if spectral else None,
     )

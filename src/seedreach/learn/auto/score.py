@@ -13,11 +13,12 @@ from seedreach.diffusion.view import View
 from seedreach.graph.problem import Problem
 from seedreach.graph.wording import counted
 from seedreach.learn.auto.blend import softmax
+from seedreach.learn.auto.compatibility import compatibility_signal
 from seedreach.learn.auto.degrees import degree_signal
-from seedreach.learn.auto.diffusions import Diffusions, compatibility_signal
+from seedreach.learn.auto.diffusions import Diffusions
 from seedreach.learn.auto.plan import Plan, make_plan
 from seedreach.learn.auto.signal import Signal, Training, class_sizes, spans
-from seedreach.learn.auto.spectral import community_signal, role_signal
+from seedreach.learn.auto.spectral import community_signals, role_signal
 from seedreach.learn.auto.walk import walk_signal
 from seedreach.learn.auto.weights import influences, weigh
 from seedreach.learn.named import decay_note, score_named
@@ -75,15 +76,13 @@ def score_auto(
 
     diffusions = Diffusions(problem, runner, view, direction, plan)
     training = diffusions.training
-    others = list(_other_signals(training, plan, direction, view.random_state, runner.n_threads))
-
-    def all_signals() -> list[Signal]:
-        learnt = [compatibility_signal(diffusions.one_step, training)] if plan.compatibility else []
-        return [*diffusions.signals, *learnt, *others]
-
+    others = list(
+        _other_signals(training, diffusions.signals[0], plan, direction, view.random_state, runner.n_threads)
+    )
     if plan.spare:
-        diffusions.share_out(plan.spare, weigh(all_signals(), training)[: len(diffusions.signals)])
-    signals = all_signals()
+        first_weights = weigh(diffusions.signals + others, training)
+        diffusions.share_out(plan.spare, first_weights[: len(diffusions.signals)])
+    signals = diffusions.signals + others
     weights = weigh(signals, training)
     summary = _summary(signals, weights, training, diffusions.n_simulations) + decay_note(
         view, diffusions.main
@@ -93,26 +92,29 @@ def score_auto(
 
 
 def _other_signals(
-    training: Training, plan: Plan, direction: str | None, random_state: int, n_threads: int
+    training: Training, main: Signal, plan: Plan, direction: str | None, random_state: int, n_threads: int
 ) -> Iterator[Signal]:
     """The parts that are not diffusions. Under a given direction, only those that keep to it."""
     graph = training.problem.graph
+    both_ways = graph.directed and direction in (None, "combo")
+    directions = ("forward", "reversed") if both_ways else (direction or "undirected",)
     yield class_sizes(training)
+    if plan.compatibility:
+        yield compatibility_signal(training, main, directions, n_threads)
     if direction not in (None, "undirected"):
         return
-    both_ways = graph.directed and direction is None
-    yield degree_signal(training, ("undirected", "forward", "reversed") if both_ways else ("undirected",))
-    spectral = []
-    if plan.communities:
-        spectral.append(community_signal(training, plan.communities, 48, random_state, n_threads))
+    yield degree_signal(training, directions)
+    spectral = (
+        community_signals(training, plan.communities, random_state, n_threads) if plan.communities else []
+    )
     if plan.roles and direction is None and not graph.two_mode:
-        spectral.append(role_signal(training, plan.roles, 16, random_state, n_threads))
-    if plan.walk_width:
-        yield (walk := walk_signal(training, plan.walk_width, plan.walk_steps, n_threads))
+        spectral.append(role_signal(training, plan.roles, random_state, n_threads))
+    if plan.walk:
+        yield (walk := walk_signal(training, plan.walk, n_threads))
         # The eigenvectors see no further than the walk. Beyond that, as on a long path, they are noise.
+        far, far_seeds = (np.ptp(table, axis=1) == 0 for table in (walk.table, walk.held_out))
         for signal in spectral:
-            signal.table[np.ptp(walk.table, axis=1) == 0] = 0
-            signal.held_out[np.ptp(walk.held_out, axis=1) == 0] = 0
+            signal.table[far], signal.held_out[far_seeds] = 0, 0
     yield from spectral
 
 

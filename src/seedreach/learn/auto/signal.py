@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 from scipy import sparse
@@ -16,6 +16,8 @@ from seedreach.search.jit import Array
 BALANCE = "class balance"
 
 _CELLS_IN_A_BLOCK = 1 << 17
+_SAMPLE = 20_000
+_HEAD_START = 8
 
 
 class Origin(Protocol):
@@ -66,6 +68,11 @@ class Training:
         return reached
 
     @cached_property
+    def sample(self) -> Array:
+        """Reached rows to take averages over."""
+        return evenly(np.flatnonzero(self.reached), _SAMPLE)
+
+    @cached_property
     def counts(self) -> Array:
         """How many seeds each class has; a seed with c labels counts 1/c for each."""
         return np.asarray(self.problem.seeds.labels.sum(axis=0), np.float32)
@@ -87,9 +94,11 @@ class Training:
 
 
 def class_sizes(training: Training) -> Signal:
-    """A class with more seeds is likelier."""
-    table = np.broadcast_to(np.log1p(training.counts), (len(training.reached), len(training.counts)))
-    return Signal(BALANCE, table, np.log1p(training.other_counts))
+    """A class with more seeds is likelier. Small counts are mostly chance, so all get a head start."""
+    labels = training.problem.seeds.labels
+    head_start = np.float32(_HEAD_START * (labels.shape[0] / labels.nnz) ** 2)
+    table = np.broadcast_to(np.log(training.counts + head_start), (len(training.voted), labels.shape[1]))
+    return Signal(BALANCE, table, np.log(training.other_counts + head_start))
 
 
 def log_ratios(
@@ -126,6 +135,6 @@ def spans(n_rows: int, width: int) -> Iterator[slice]:
     return (slice(start, min(start + step, n_rows)) for start in range(0, n_rows, step))
 
 
-def evenly(indices: Any, most: int) -> Any:
+def evenly(indices: Array, most: int) -> Array:
     """At most so many, evenly spaced."""
     return indices if len(indices) <= most else indices[np.arange(most) * len(indices) // most]

@@ -6,41 +6,49 @@ import numpy as np
 
 from seedreach.diffusion.directions import learners
 from seedreach.learn.auto.matrix import Matrix, normalised_matrix
+from seedreach.learn.auto.plan import Effort
 from seedreach.learn.auto.regression import regress
 from seedreach.learn.auto.signal import Signal, Training, spans
 from seedreach.search.jit import Array
 
-COMMUNITIES, ROLES = "communities", "roles"
+COMMUNITIES, LARGE_COMMUNITIES, ROLES = "communities", "large communities", "roles"
 
 _PENALTY = 1.0
 _MOST_GAIN = 3000.0  # Between two orthogonalisations; single precision would lose the weaker vectors.
 _MOST_STEPS_IN_A_ROUND = 10
 
 
-def community_signal(
-    training: Training, width: int, n_steps: int, random_state: int, n_threads: int
-) -> Signal:
-    """Nodes are alike if they lie in the same dense part of the graph."""
-    matrix = normalised_matrix(training.problem.graph.adjacency("undirected"), 0.03, n_threads)
-    values, vectors = leading_eigenvectors(matrix, _start(training, 1, width, random_state), n_steps)
-    return regress(
-        COMMUNITIES,
-        _coordinates(training, vectors, (values - values[-1]) ** 1.5),
-        _PENALTY,
-        training,
-        traceable=True,
+def community_signals(training: Training, effort: Effort, random_state: int, n_threads: int) -> list[Signal]:
+    """Nodes are alike if they lie in the same dense part: at a fine scale, and at that of the classes."""
+    matrix, _ = normalised_matrix(training.problem.graph.adjacency("undirected"), 0.03, n_threads)
+    values, vectors = leading_eigenvectors(
+        matrix, _start(training, 1, effort.width, random_state), effort.steps
     )
+    few = min(len(values), 2 * training.labels.shape[1] + 2)
+    scales = {COMMUNITIES: (values - values[-1]) ** 1.5, LARGE_COMMUNITIES: np.ones(few)}
+    return [
+        regress(
+            name,
+            _coordinates(training, vectors[:, : len(weights)], weights),
+            _PENALTY,
+            training,
+            traceable=True,
+        )
+        for name, weights in scales.items()
+    ]
 
 
-def role_signal(training: Training, width: int, n_steps: int, random_state: int, n_threads: int) -> Signal:
+def role_signal(training: Training, effort: Effort, random_state: int, n_threads: int) -> Signal:
     """Nodes are alike if they link to, and are linked from, the same groups, whether or not to each other.
 
     These are singular vectors, found as eigenvectors of the graph's two-mode double.
     """
-    matrix = normalised_matrix(learners(training.problem.graph, "shared_targets"), 0.5, n_threads)
-    values, vectors = leading_eigenvectors(matrix, _start(training, 2, width, random_state), n_steps)
+    matrix, _ = normalised_matrix(learners(training.problem.graph, "shared_targets"), 0.5, n_threads)
+    values, vectors = leading_eigenvectors(
+        matrix, _start(training, 2, effort.width, random_state), effort.steps
+    )
     halves = [_coordinates(training, half, values - values[-1]) for half in np.split(vectors, 2)]
-    return regress(ROLES, np.hstack(halves) * np.float32(0.7), _PENALTY, training, traceable=True)
+    return regress(ROLES, np.hstack(halves), 2 * _PENALTY, training, traceable=True)
 
 
 def leading_eigenvectors(matrix: Matrix, block: Array, n_steps: int) -> tuple[Array, Array]:
@@ -90,9 +98,9 @@ def _start(training: Training, copies: int, width: int, random_state: int) -> Ar
     nodes = problem.targets.start + np.flatnonzero(training.reached & (degrees > 0))
     width = min(width, max(2, len(nodes) // 4))
     block = np.zeros((copies, problem.graph.n_nodes, width), np.float32)
-    block[:, nodes] = (
-        np.random.default_rng(random_state).random((copies, len(nodes), width), np.float32) - 0.5
-    )
+    rng = np.random.default_rng(random_state)
+    for span in spans(len(nodes), copies * width):
+        block[:, nodes[span]] = rng.random((copies, span.stop - span.start, width), np.float32) - 0.5
     return block.reshape(-1, width)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from seedreach.graph.problem import Problem
 from seedreach.learn.auto.matrix import Matrix, normalised_matrix
+from seedreach.learn.auto.plan import Effort
 from seedreach.learn.auto.signal import Signal, Training, log_ratios, normalised, spans
 from seedreach.learn.scoring import Evidence
 from seedreach.search.jit import Array
@@ -25,12 +26,13 @@ class Walk:
 
     problem: Problem
     matrix: Matrix
+    scale: Array
     survival: float
     n_steps: int
 
     def visits(self, nodes: Array, columns: Array, amounts: Array) -> Array:
         """Solve ``x = survival * matrix @ x + source`` by Chebyshev's iteration, for a sparse source."""
-        shape = len(self.matrix.scale), int(columns.max()) + 1
+        shape = len(self.scale), int(columns.max()) + 1
         current, previous = np.zeros(shape, np.float32), np.zeros(shape, np.float32)
         current[nodes, columns] = amounts
         boost = 2.0
@@ -45,26 +47,26 @@ class Walk:
         """The matrix is symmetric, so one walk from the node tells how much of each seed's arrives."""
         node, seeds = self.problem.targets[row], self.problem.seeds.nodes
         arrivals = self.visits(np.array([node]), np.zeros(1, int), np.ones(1))[seeds, 0]
-        return normalised(arrivals * self.matrix.scale[seeds] * (seeds != node))
+        return normalised(arrivals * self.scale[seeds] * (seeds != node))
 
     def traced(self, row: int, evidence: Evidence) -> Evidence:
         return replace(evidence, seed_shares=partial(self.seed_shares, row))
 
 
-def walk_signal(training: Training, width: int, most_steps: int, n_threads: int) -> Signal:
-    """Each class's seeds walk in groups, ``width`` in all. A seed is held out by dropping its group."""
+def walk_signal(training: Training, effort: Effort, n_threads: int) -> Signal:
+    """Each class's seeds walk in groups, one to a column. A seed is held out by dropping its group."""
     problem, labels = training.problem, training.problem.seeds.labels
     adjacency = problem.graph.adjacency("undirected")
     stopping = min(0.5, len(adjacency.indices) / np.count_nonzero(np.diff(adjacency.indptr)) / _REACH)
-    n_steps = min(most_steps, int(4 / math.sqrt(2 * stopping)))
+    n_steps = min(effort.steps, int(4 / math.sqrt(2 * stopping)))
     # Fewer steps can follow only a shorter walk.
     stopping = max(stopping, 4 / n_steps**2)
-    walk = Walk(problem, normalised_matrix(adjacency, 0.0, n_threads), 1 - stopping, n_steps)
+    walk = Walk(problem, *normalised_matrix(adjacency, 0.0, n_threads), 1 - stopping, n_steps)
 
     seeds, classes = np.repeat(np.arange(labels.shape[0]), np.diff(labels.indptr)), labels.indices
-    groups, class_of_group = _groups(classes, labels.shape[1], width)
+    groups, class_of_group = _groups(classes, labels.shape[1], effort.width)
     nodes = problem.seeds.nodes[seeds]
-    amounts = labels.data * walk.matrix.scale[nodes]
+    amounts = labels.data * walk.scale[nodes]
     visits = walk.visits(nodes, groups, amounts / amounts.max())[problem.targets.start : problem.targets.stop]
 
     membership = np.eye(labels.shape[1], dtype=np.float32)[class_of_group]

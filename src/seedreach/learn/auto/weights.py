@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seedreach.learn.auto import degrees, spectral, walk
+from seedreach.learn.auto import compatibility, degrees, spectral, walk
 from seedreach.learn.auto.blend import fit_weights
-from seedreach.learn.auto.diffusions import COMPATIBILITY
 from seedreach.learn.auto.signal import BALANCE, Signal, Training, evenly
 from seedreach.learn.rows import reduced
 from seedreach.search.jit import Array
@@ -26,14 +25,15 @@ class Prior(NamedTuple):
     proof: float = 0.0
 
 
-MAIN = Prior(0.38, 0.04)
+MAIN = Prior(0.42, 0.04)
 PRIORS = {
-    BALANCE: Prior(0.35, 0.07),
-    walk.NAME: Prior(0.35, 0.04, stand_in=0.35),
-    spectral.COMMUNITIES: Prior(1.7, 0.15, stand_in=0.3),
-    spectral.ROLES: Prior(0.6, 0.15, proof=3),
-    degrees.NAME: Prior(0.9, 0.35, proof=3),
-    COMPATIBILITY: Prior(0.2, 0.25, proof=3),
+    BALANCE: Prior(0.6, 0.12),
+    walk.NAME: Prior(0.25, 0.04, stand_in=0.3),
+    spectral.COMMUNITIES: Prior(1.25, 0.15, stand_in=0.3),
+    spectral.LARGE_COMMUNITIES: Prior(0.95, 0.15),
+    spectral.ROLES: Prior(0.4, 0.15, proof=3),
+    degrees.NAME: Prior(0.85, 0.3, proof=3),
+    compatibility.NAME: Prior(0.2, 0.25, proof=3),
     "two-step diffusion": Prior(0.1, 0.04, proof=3),
     "shared-targets diffusion": Prior(0.12, 0.04, proof=3),
     "shared-sources diffusion": Prior(0.12, 0.04, proof=3),
