@@ -4,13 +4,19 @@ import time
 
 from seedreach.cli.messages import say
 from seedreach.cli.method import Run, keywords
+from seedreach.cli.report import ReportFile, check_report_file, save_report
+from seedreach.errors import InputError, MissingExtraError
 
+_REPORT = "seedreach-demo.html"
 _NEIGHBORS = 10
 _SEEDS_PER_DIGIT = 3
 
 
-def demo(*, run: Run) -> None:
-    """Label 1,797 handwritten digits from 30 of them. Needs no files and no download."""
+def demo(*, report: ReportFile = None, run: Run) -> None:
+    """Label 1,797 handwritten digits from 30 of them, and write seedreach-demo.html. Needs no download."""
+    if report is not None:
+        check_report_file(report, None, [])
+
     import numpy as np
     from sklearn.datasets import load_digits
     from sklearn.neighbors import KNeighborsClassifier
@@ -53,4 +59,10 @@ def demo(*, run: Run) -> None:
     print(f"  accuracy                                   {right.mean():.1%}")
     print(f"  on the half with the highest confidence    {right[surest].mean():.1%}")
     print(f"  without the graph (nearest labelled image) {without_graph:.1%}")
+    try:
+        save_report(result, report or _REPORT, "Handwritten digits", run.jobs)
+    except (InputError, MissingExtraError) as error:
+        if report is not None:
+            raise
+        say(f"no report: {error}")
     print("Now on your own files: seedreach predict edges.csv labels.csv -o predictions.csv")

@@ -8,12 +8,19 @@ from typing import Annotated
 import typer
 
 from seedreach import __version__
-from seedreach.cli import demo, evaluate, explain, predict
+from seedreach.cli import demo, embed, evaluate, explain, predict, suggest
 from seedreach.cli.commands import as_command
 from seedreach.cli.messages import for_terminal
 from seedreach.errors import InputError, MissingExtraError
 
-COMMANDS: list[Callable[..., None]] = [demo.demo, predict.predict, explain.explain, evaluate.evaluate]
+COMMANDS: list[Callable[..., None]] = [
+    demo.demo,
+    predict.predict,
+    explain.explain,
+    evaluate.evaluate,
+    suggest.suggest,
+    embed.embed,
+]
 
 app = typer.Typer(
     add_completion=False,

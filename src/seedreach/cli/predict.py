@@ -1,5 +1,7 @@
 """seedreach predict"""
 
+import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -8,6 +10,7 @@ from seedreach.cli.inputs import EdgesFile, Inputs, LabelsFile
 from seedreach.cli.messages import say
 from seedreach.cli.method import Method, Rule, Run, keywords
 from seedreach.cli.output import OutputFile, write
+from seedreach.cli.report import ReportFile, check_report_file, save_report
 
 
 def predict(
@@ -27,12 +30,15 @@ def predict(
             min=0, max=1, metavar="P", help="Give no label that is less sure than this.", show_default=False
         ),
     ] = 0.0,
+    report: ReportFile = None,
     rule: Rule = None,
     method: Method,
     run: Run,
     inputs: Inputs,
 ) -> None:
     """Label every node: writes node, label, confidence and status."""
+    if report is not None:
+        check_report_file(report, output, inputs.paths(edges, labels))
     problem = inputs.read(edges, labels, output)
 
     from seedreach.io.write_table import check_size
@@ -43,4 +49,13 @@ def predict(
         problem, problem.seeds, rule=rule, min_confidence=min_confidence, **keywords(method, run)
     )
     say(*result.notes)
-    write(result.to_polars(scores=scores, top=top), output)
+    try:
+        write(result.to_polars(scores=scores, top=top), output)
+    finally:  # A reader that closes the pipe early, as `head` does, must not cost the user the report.
+        if report is not None and isinstance(sys.exception(), BrokenPipeError | None):
+            save_report(
+                result,
+                report,
+                f"Labels for {'standard input' if edges == '-' else Path(edges).name}",
+                run.jobs,
+            )

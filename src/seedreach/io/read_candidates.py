@@ -1,5 +1,6 @@
 """Read the ids that `suggest` may choose from."""
 
+import re
 from pathlib import Path
 
 import polars as pl
@@ -7,18 +8,24 @@ import polars as pl
 from seedreach.errors import InputError
 from seedreach.graph.column_names import is_id
 from seedreach.graph.problem import Problem
+from seedreach.graph.table import Table, text_table
 from seedreach.graph.values import as_text
 from seedreach.graph.wording import quoted, warn
+from seedreach.io.decoding import as_utf8
+from seedreach.io.delimited import read_delimited
+from seedreach.io.formulas import unguarded
 from seedreach.io.options import FileOptions
 from seedreach.io.read_graph import read_node_table
+from seedreach.io.separators import split_line
+from seedreach.io.source import load
 
 
 def read_candidates(path: str, problem: Problem, encoding: str | None) -> pl.Series:
     """Read an id a line, or a table's column of ids: the one with a name such as "node", else the first."""
-    # Detection would split a list of first and last names at the spaces.
-    separator = "\t" if ".tsv" in Path(path.lower()).suffixes else ","
-    table = read_node_table(path, FileOptions(header=False, separator=separator, encoding=encoding))
-    top = pl.Series(table.names if table.named else [as_text(column)[0] or "" for column in table.sample])
+    table = _read(path, FileOptions(header=False, encoding=encoding))
+    top = pl.Series(
+        table.names if table.named else [as_text(column).first() or "" for column in table.sample]
+    )
     unknown = problem.graph.ids.find(top, int(problem.targets.start > 0)) < 0
     column = next((at for at, name in enumerate(top) if is_id(name) and (table.named or unknown[at])), 0)
     ids = table.cells([column])[0]
@@ -34,3 +41,15 @@ def read_candidates(path: str, problem: Problem, encoding: str | None) -> pl.Ser
     except InputError as error:
         raise InputError(f"{table.origin}: {error}") from None
     return ids
+
+
+def _read(path: str, options: FileOptions) -> Table:
+    if Path(path.lower().removesuffix(".gz")).suffix not in ("", ".csv", ".tsv", ".txt"):
+        return read_node_table(path, options)
+    source = load(path)
+    data, _ = as_utf8(source.release(), source.name, options.encoding)
+    if re.search(rb"[,;\t]", data) or b" " not in data:
+        return read_delimited(data, source.name, "labels", options)
+    # One column of first and last names, which the reader of tables would split at the spaces.
+    ids = [split_line(line, ",")[0] or None for line in data.decode().splitlines() if line.strip()]
+    return text_table(source.name, None, [unguarded(pl.Series(ids, dtype=pl.String))])

@@ -1,0 +1,48 @@
+"""seedreach suggest"""
+
+from typing import Annotated
+
+import typer
+
+from seedreach.cli.inputs import EdgesFile, Inputs
+from seedreach.cli.method import keywords, method_option
+from seedreach.cli.one_view import OneView
+from seedreach.cli.output import OutputFile, write
+
+
+def suggest(
+    edges: EdgesFile,
+    labels: Annotated[
+        str | None,
+        typer.Argument(metavar="[LABELS]", help="The labels that you have, if any.", show_default=False),
+    ] = None,
+    *,
+    output: OutputFile = None,
+    budget: Annotated[int, typer.Option(min=1, metavar="N", help="How many nodes to choose.")] = 10,
+    candidates: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FILE", help="Choose only from these: an id a line, or a table.", show_default=False
+        ),
+    ] = None,
+    decay: Annotated[
+        float | None, method_option("A label covers a node by 1/rank^P. Default: 0.5.", metavar="P")
+    ] = None,
+    view: OneView,
+    inputs: Inputs,
+) -> None:
+    """Choose the nodes to label next: writes node and gain, best first."""
+    from seedreach.io.read_candidates import read_candidates
+    from seedreach.io.write_table import check_output
+
+    check_output(output, [candidates])
+    problem = inputs.read(edges, labels, output, needs_labels=False)
+    options = keywords(view)
+    if decay is not None:
+        options["decay"] = decay
+    if candidates is not None:
+        options["candidates"] = read_candidates(candidates, problem, inputs.encoding)
+
+    from seedreach.learn.suggest import suggest as choose
+
+    write(choose(problem, problem.seeds, budget=budget, **options), output)
