@@ -92,9 +92,8 @@ def classify(
             asked = None if n_simulations is None and error is None else count
             soft, scoring = score_auto(problem, runner, view, direction, asked)
         else:
-            soft, scoring = score_named(
-                problem, runner, f"{name} scheme", view, direction or "undirected", count
-            )
+            chosen = f"{name} scheme"
+            soft, scoring = score_named(problem, runner, chosen, view, direction or "undirected", count)
         probabilities, accuracy, threshold, outlook = _decide(problem, soft, rule, blended=scoring.blended)
 
     def renamed(scores: Any) -> Any:

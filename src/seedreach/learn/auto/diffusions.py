@@ -6,6 +6,7 @@ import numpy as np
 
 from seedreach.diffusion.runner import Runner
 from seedreach.diffusion.view import View
+from seedreach.graph.graph import Graph
 from seedreach.graph.problem import Problem
 from seedreach.learn.auto.plan import Plan
 from seedreach.learn.auto.signal import Signal, Training, log_ratios
@@ -18,41 +19,32 @@ _FEWEST_MORE = 4
 
 
 class Diffusions:
-    """Runs the plan's first simulations. The main diffusion is first in `signals`."""
+    """Runs the plan's first simulations. The main diffusion is first in `signals` and `simulated`."""
 
     def __init__(
         self, problem: Problem, runner: Runner, view: View, direction: str | None, plan: Plan
     ) -> None:
-        graph, self._runner = problem.graph, runner
-        self._directions = [direction or "undirected"]
-        # In a two-mode graph, every path between labelled nodes takes two steps at a time already.
-        if direction is None and plan.each_side and not graph.two_mode:
-            self._directions += ["shared_targets", "shared_sources", "forward", "reversed"][
-                : 1 + 3 * graph.directed
-            ]
-        self._unfinished: list[Simulation] = []
+        counts = {direction: plan.main} if direction else _counts(problem.graph, plan)
+        self._runner, self._directions, self._unfinished = runner, list(counts), list[Simulation]()
         self.signals: list[Signal] = []
-        self.n_simulations = 0
-        for index, one in enumerate(self._directions):
-            simulation, count = Simulation(problem, view, one), plan.each_side if index else plan.main
+        self.simulated: list[Simulated] = []
+        for one, count in counts.items():
+            simulation = Simulation(problem, view, one)
             soft, simulated = simulation.run(runner, count)
-            self._unfinished += [simulation] * bool(plan.spare)
-            del simulation
-            if not index:
-                self.training, self.main = Training.of(problem, np.diff(soft.indptr) > 0), simulated
+            if plan.spare:
+                self._unfinished.append(simulation)
+            del simulation  # On a large graph its tally is too big to keep.
+            if not self.signals:
+                self.training = Training.of(problem, np.diff(soft.indptr) > 0)
             self.signals.append(self._signal(one, soft, simulated))
-            self.n_simulations += count
+            self.simulated.append(simulated)
 
     def share_out(self, spare: int, weights: Array) -> None:
         """Run more simulations of each diffusion, in proportion to its weight."""
-        for index, count in enumerate(
-            (spare * weights / max(weights.sum(), 1e-9)).round().astype(int).tolist()
-        ):
-            if count >= _FEWEST_MORE:
-                soft, simulated = self._unfinished[index].run(self._runner, count)
-                self.signals[index] = self._signal(self._directions[index], soft, simulated)
-                self.main = self.main if index else simulated
-                self.n_simulations += count
+        counts = (spare * weights / max(weights.sum(), 1e-9)).round().astype(int)
+        for index in np.flatnonzero(counts >= _FEWEST_MORE):
+            soft, self.simulated[index] = self._unfinished[index].run(self._runner, int(counts[index]))
+            self.signals[index] = self._signal(self._directions[index], soft, self.simulated[index])
 
     def _signal(self, direction: str, soft: Any, simulated: Simulated) -> Signal:
         """Dividing by a class's mean share rebalances: a few central seeds win less of the graph."""
@@ -63,6 +55,16 @@ class Diffusions:
         totals = shares[self.training.sample].sum(axis=0, dtype=np.float64)
         name = _name(direction, self.training.problem.graph.directed)
         return log_ratios(name, shares, totals / max(totals.sum(), 1e-30), _FLOOR, self.training, simulated)
+
+
+def _counts(graph: Graph, plan: Plan) -> dict[str, int]:
+    counts = {"undirected": plan.main}
+    # In a two-mode graph, every path between labelled nodes takes two steps at a time already.
+    if not graph.two_mode:
+        counts["shared_targets"] = plan.two_step
+    if graph.directed:
+        counts |= {"shared_sources": plan.two_step, "forward": plan.one_way, "reversed": plan.one_way}
+    return {direction: count for direction, count in counts.items() if count}
 
 
 def _name(direction: str, directed: bool) -> str:

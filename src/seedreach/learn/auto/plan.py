@@ -1,6 +1,6 @@
 """What auto can afford. It goes by the problem's size alone, so that the result is the same everywhere."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from seedreach.diffusion.directions import size_of
@@ -29,18 +29,26 @@ class Plan:
 
     Attributes:
         blended: False if there is one class, or too many for anything but the main diffusion.
-        main, each_side: Simulations for the main direction, and for each other one.
+        main, two_step, one_way: Simulations for the main direction, and for each of the others.
         spare: More simulations, to share out by the weights of a first fit.
+        neighbors: Whether the class compatibility also counts the seeds next to each node.
     """
 
     blended: bool
     main: int
-    each_side: int = 0
+    two_step: int = 0
+    one_way: int = 0
     spare: int = 0
     compatibility: bool = False
+    neighbors: bool = False
     walk: Effort | None = None
     communities: Effort | None = None
     roles: Effort | None = None
+
+    def with_simulations(self, count: int) -> "Plan":
+        """The same diffusions, each with exactly so many simulations."""
+        two_step, one_way = count * bool(self.two_step), count * bool(self.one_way)
+        return replace(self, main=count, two_step=two_step, one_way=one_way, spare=0)
 
 
 def make_plan(problem: Problem) -> Plan:
@@ -68,9 +76,12 @@ def make_plan(problem: Problem) -> Plan:
     return Plan(
         blended=True,
         main=max(8, afford(8e6, 32)),
-        each_side=extras * afford(4e6, 8, fewest=2),
+        two_step=extras * max(afford(4e6, 8), afford(2e7, 2, fewest=2)),
+        one_way=extras * afford(4e6, 8, fewest=2),
         spare=extras * afford(8e6, 64, fewest=8),
         compatibility=n_classes <= _MOST_CLASSES_FOR_COMPATIBILITY,
+        # With many classes these counts are too thin to be worth a large graph's time.
+        neighbors=not problem.graph.two_mode and (n_classes <= _LINE or afford(1e6, 1) > 0),
         # The walk needs two groups of seeds in each class.
         walk=effort(1e8, 2 * n_classes, Effort(64, 60), 16),
         communities=effort(1e8, min(2 * n_classes + 2, 64), Effort(128, 48), 16) if spectral else None,

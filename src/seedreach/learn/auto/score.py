@@ -25,7 +25,7 @@ from seedreach.learn.named import decay_note, score_named
 from seedreach.learn.scoring import Evidence, Scored
 from seedreach.search.jit import Array
 
-_LEAST_NAMED_INFLUENCE = 0.05
+_LEAST_NAMED = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,34 +59,24 @@ def score_auto(
 ) -> Scored:
     """``direction`` and ``count``, the number of simulations, are the user's if given."""
     plan, voting = make_plan(problem), problem.mass[problem.seeds.nodes] > 0
+    plan = plan.with_simulations(count) if count else plan
     if not plan.blended or not voting.any():
-        return score_named(
-            problem,
-            runner,
-            "auto chose the balanced scheme",
-            view,
-            direction or "undirected",
-            count or plan.main,
-        )
+        name = "auto chose the balanced scheme"
+        return score_named(problem, runner, name, view, direction or "undirected", plan.main)
     problem = problem if voting.all() else problem.with_seeds(voting)
-    if not problem.graph.directed:
-        direction = None
-    if count:
-        plan = replace(plan, main=count, each_side=count * bool(plan.each_side), spare=0)
+    direction = direction if problem.graph.directed else None
 
     diffusions = Diffusions(problem, runner, view, direction, plan)
-    training = diffusions.training
-    others = list(
-        _other_signals(training, diffusions.signals[0], plan, direction, view.random_state, runner.n_threads)
-    )
+    training, main = diffusions.training, diffusions.signals[0]
+    others = list(_other_signals(training, main, plan, direction, view.random_state, runner.n_threads))
     if plan.spare:
         first_weights = weigh(diffusions.signals + others, training)
         diffusions.share_out(plan.spare, first_weights[: len(diffusions.signals)])
     signals = diffusions.signals + others
     weights = weigh(signals, training)
-    summary = _summary(signals, weights, training, diffusions.n_simulations) + decay_note(
-        view, diffusions.main
-    )
+
+    n_simulations = sum(len(ran.simulations) * len(ran.views) for ran in diffusions.simulated)
+    summary = _summary(signals, weights, training, n_simulations) + decay_note(view, diffusions.simulated[0])
     blend = Blend(summary, signals, weights, voting, training)
     return _probabilities(blend, training), blend
 
@@ -100,13 +90,13 @@ def _other_signals(
     directions = ("forward", "reversed") if both_ways else (direction or "undirected",)
     yield class_sizes(training)
     if plan.compatibility:
-        yield compatibility_signal(training, main, directions, n_threads)
+        yield compatibility_signal(training, main, directions if plan.neighbors else (), n_threads)
     if direction not in (None, "undirected"):
         return
     yield degree_signal(training, directions)
-    spectral = (
-        community_signals(training, plan.communities, random_state, n_threads) if plan.communities else []
-    )
+    spectral = []
+    if plan.communities:
+        spectral += community_signals(training, plan.communities, random_state, n_threads)
     if plan.roles and direction is None and not graph.two_mode:
         spectral.append(role_signal(training, plan.roles, random_state, n_threads))
     if plan.walk:
@@ -131,9 +121,8 @@ def _probabilities(blend: Blend, training: Training) -> Any:
             for weight, table in zip(weights[1:], tables[1:], strict=True):
                 total += weight * table[span]
             wanted = voted[rows[span]]
-            values[indptr[rows[span][wanted]] // len(present)] = softmax(
-                total[wanted][:, present].astype(float)
-            )
+            places = indptr[rows[span][wanted]] // len(present)
+            values[places] = softmax(total[wanted][:, present].astype(float))
 
     fill([signal.table for signal in blend.signals], np.arange(len(voted)))
     fill([signal.held_out for signal in blend.signals], training.rows)
@@ -142,8 +131,6 @@ def _probabilities(blend: Blend, training: Training) -> Any:
 
 
 def _summary(signals: list[Signal], weights: Array, training: Training, n_simulations: int) -> str:
-    ranked = sorted(
-        zip(influences(signals, weights, training), signals, strict=True), key=lambda pair: -pair[0]
-    )
-    named = [f"{signal.name} {share:.0%}" for share, signal in ranked if share >= _LEAST_NAMED_INFLUENCE]
+    shares = influences(signals, weights, training)
+    named = [f"{signals[i].name} {shares[i]:.0%}" for i in np.argsort(-shares) if shares[i] >= _LEAST_NAMED]
     return f"auto ran {counted(n_simulations, 'simulation')} and weighed {', '.join(named) or 'nothing'}"

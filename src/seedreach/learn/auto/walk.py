@@ -67,7 +67,8 @@ def walk_signal(training: Training, effort: Effort, n_threads: int) -> Signal:
     groups, class_of_group = _groups(classes, labels.shape[1], effort.width)
     nodes = problem.seeds.nodes[seeds]
     amounts = labels.data * walk.scale[nodes]
-    visits = walk.visits(nodes, groups, amounts / amounts.max())[problem.targets.start : problem.targets.stop]
+    visits = walk.visits(nodes, groups, amounts / (amounts.max() or 1))
+    visits = visits[problem.targets.start : problem.targets.stop]
 
     membership = np.eye(labels.shape[1], dtype=np.float32)[class_of_group]
     of_seeds = visits[training.rows]
