@@ -45,7 +45,7 @@ def explain(result: "Classification", node: Any) -> Explanation:
         best, *others = chances.indices[np.argsort(-chances.data, kind="stable")]
         verdict = "is" if status == "predicted" else "gets no label: it is most likely"
         notes = [f"{quoted(node)} {verdict} {quoted(result.classes[best])}, with confidence {confidence:.2f}"]
-        if result._soft is None and others:
+        if result._scoring.blended and others:
             parts = tuple(
                 Part(e.name, e.weight, float(e.scores[best] - e.scores[others[0]])) for e in evidence
             )
