@@ -18,7 +18,7 @@ from seedreach.diffusion.view import View
 from seedreach.errors import InputError
 from seedreach.graph.problem import Problem, as_problem
 from seedreach.graph.wording import counted, option, warn
-from seedreach.learn.auto.score import score_auto
+from seedreach.learn.auto.score import Asked, score_auto
 from seedreach.learn.calibration import fair_tests, fit_curve, is_right, set_threshold
 from seedreach.learn.classification import Classification
 from seedreach.learn.named import DECAYS_TO_TRY, score_named
@@ -89,8 +89,8 @@ def classify(
     # On several threads, BLAS would round differently.
     with Runner(n_jobs, scheduler) as runner, threadpool_limits(1, "blas"):
         if auto:
-            asked = None if n_simulations is None and error is None else count
-            soft, scoring = score_auto(problem, runner, view, direction, asked)
+            asked = Asked(direction, None if n_simulations is None and error is None else count, decay)
+            soft, scoring = score_auto(problem, runner, view, asked)
         else:
             chosen = f"{name} scheme"
             soft, scoring = score_named(problem, runner, chosen, view, direction or "undirected", count)

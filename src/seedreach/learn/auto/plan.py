@@ -11,6 +11,7 @@ _MOST_CLASSES, _MOST_CELLS = 500, 1 << 27
 _MOST_CELLS_FOR_EXTRAS = 1 << 25
 _MOST_CLASSES_FOR_COMPATIBILITY = 100
 _FEWEST_NODES_FOR_EIGENVECTORS = 64
+_MANY_SIMULATIONS = 16
 _LINE = 16  # Products are quickest on multiples of this many columns.
 # Up to this width, a run of products costs no more than the main diffusion, on all but the largest graphs.
 _CHEAP_WIDTH, _MOST_SIZE_FOR_CHEAP = 32, 3e7
@@ -44,6 +45,11 @@ class Plan:
     walk: Effort | None = None
     communities: Effort | None = None
     roles: Effort | None = None
+
+    @property
+    def decay(self) -> float:
+        """With few simulations, a flatter decay is steadier: each one averages over more seeds."""
+        return 1.0 if self.main >= _MANY_SIMULATIONS else 0.5
 
     def with_simulations(self, count: int) -> "Plan":
         """The same diffusions, each with exactly so many simulations."""

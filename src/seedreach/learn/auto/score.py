@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -54,17 +54,24 @@ class Blend:
         return shares
 
 
-def score_auto(
-    problem: Problem, runner: Runner, view: View, direction: str | None, count: int | None
-) -> Scored:
-    """``direction`` and ``count``, the number of simulations, are the user's if given."""
+class Asked(NamedTuple):
+    """The user's settings. None leaves one to auto."""
+
+    direction: str | None
+    n_simulations: int | None
+    decay: object
+
+
+def score_auto(problem: Problem, runner: Runner, view: View, asked: Asked) -> Scored:
     plan, voting = make_plan(problem), problem.mass[problem.seeds.nodes] > 0
-    plan = plan.with_simulations(count) if count else plan
+    plan = plan.with_simulations(asked.n_simulations) if asked.n_simulations else plan
     if not plan.blended or not voting.any():
         name = "auto chose the balanced scheme"
-        return score_named(problem, runner, name, view, direction or "undirected", plan.main)
+        return score_named(problem, runner, name, view, asked.direction or "undirected", plan.main)
     problem = problem if voting.all() else problem.with_seeds(voting)
-    direction = direction if problem.graph.directed else None
+    direction = asked.direction if problem.graph.directed else None
+    if asked.decay is None and view.kernel.name == "ranked":
+        view = replace(view, kernel=replace(view.kernel, decays=(plan.decay,)))
 
     diffusions = Diffusions(problem, runner, view, direction, plan)
     training, main = diffusions.training, diffusions.signals[0]
