@@ -83,7 +83,7 @@ def test_the_page_says_what_the_result_says(report):
     counts = predicted["label"].value_counts().rows()
     assert {row[0]: row[2] for row in page.rows("classes")} == {str(name): str(n) for name, n in counts}
     doubtful = predicted.sort("confidence", maintain_order=True).head(10).rows()
-    expected = [[str(node), f"{label} {confidence:.0%}"] for node, label, confidence, _ in doubtful]
+    expected = [[str(node), f"{label} ({confidence:.0%})"] for node, label, confidence, _ in doubtful]
     assert [row[:2] for row in page.rows("least-certain")] == expected
     assert page.rows("mistakes")[0][0] == "4"
     assert [int(row[0]) for row in page.rows("next")] == sr.suggest(links, labels)["node"].to_list()

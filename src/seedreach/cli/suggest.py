@@ -14,7 +14,7 @@ def suggest(
     edges: EdgesFile,
     labels: Annotated[
         str | None,
-        typer.Argument(metavar="[LABELS]", help="The labels that you have, if any.", show_default=False),
+        typer.Argument(metavar="LABELS", help="The labels that you have, if any.", show_default=False),
     ] = None,
     *,
     output: OutputFile = None,
