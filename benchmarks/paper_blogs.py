@@ -13,7 +13,7 @@ from benchmarks.paper_parts import Effort, Part, log_degree, precisions
 SEED_COUNTS = (10, 20, 50, 200, 1000)
 EFFORTS = {
     "quick": Effort((10, 50, 1000), 2, 4, 2, (1, 4, 12), 2),
-    "default": Effort(SEED_COUNTS, 5, 8, 2, (1, 8, 40), 5),
+    "default": Effort(SEED_COUNTS, 10, 8, 2, (1, 8, 40), 5),
     "full": Effort(SEED_COUNTS, 10, 40, 40, (1, 8, 40), 10),
 }
 SKETCH_SIZE = 32

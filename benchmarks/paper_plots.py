@@ -43,7 +43,13 @@ def _movie_seeds(main: pl.DataFrame) -> Figure:
         methods = [method for method in MOVIE_METHODS if name != "rmag" or "uniform" not in method]
         _by_seeds(axes, main.filter(shown(name)), methods, "success", f"Success, {title}")
     _share_heights(successes)
-    figure.legend(*errors.get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
+    figure.legend(
+        *errors.get_legend_handles_labels(),
+        loc="outside lower center",
+        ncols=4,
+        frameon=False,
+        fontsize="small",
+    )
     return figure
 
 
@@ -52,14 +58,14 @@ def _movie_sweeps(sweep: pl.DataFrame) -> Figure:
     for axes, (scheme, kernel, seeds, rule) in zip(panels, SWEEPS, strict=True):
         rows = sweep.filter(scheme=scheme, kernel=kernel, seeds=seeds, rule=rule)
         _by_recall(axes, rows, "simulations", f"{scheme}, {kernel}\n{seeds} seeds, {RULES[rule]}")
-    _share_heights(panels)
+    _share_heights(panels, room=0.2)  # For the legends.
     return figure
 
 
 def _blogs(main: pl.DataFrame, sweep: pl.DataFrame) -> Figure:
     figure, (seeds, directions, simulations) = _panels(1)
     undirected, random = main.filter(direction.is_in(["undirected", "its own"])), BLOG_METHODS[0]
-    _by_seeds(seeds, undirected, BLOG_METHODS, "success", "Success, undirected")
+    _by_seeds(seeds, undirected, BLOG_METHODS, "success", "Success (undirected, or as auto chooses)")
     if seeds.lines:
         seeds.legend(fontsize="small")
     _by_recall(directions, main.filter(scheme=random, seeds=50), "direction", f"{random}, 50 seeds")
@@ -76,10 +82,11 @@ def _panels(n_rows: int, n_columns: int = 3) -> tuple[Figure, list[Axes]]:
     return figure, panels
 
 
-def _share_heights(panels: list[Axes]) -> None:
+def _share_heights(panels: list[Axes], room: float = 0) -> None:
     limits = [limit for axes in panels if axes.lines for limit in axes.get_ylim()]
+    low, high = min(limits, default=0), max(limits, default=1)
     for axes in panels:
-        axes.set_ylim(min(limits, default=0), max(limits, default=1))
+        axes.set_ylim(low, high + room * (high - low))
 
 
 def _by_seeds(axes: Axes, rows: pl.DataFrame, methods: list[str], measure: str, title: str) -> None:
@@ -105,4 +112,5 @@ def _by_recall(axes: Axes, rows: pl.DataFrame, key: str, title: str) -> None:
     axes.set(xlabel="recall", ylabel="precision")
     axes.set_title(title, fontsize="medium")
     if axes.lines:
-        axes.legend(title=key, fontsize="small", title_fontsize="small", ncols=2)
+        style = {"fontsize": "small", "title_fontsize": "small", "handlelength": 1, "columnspacing": 0.8}
+        axes.legend(title=key, ncols=4 if key == "simulations" else 2, **style)

@@ -57,7 +57,9 @@ def test_a_stopped_run_goes_on_and_ends_in_tables_and_plots(one_million, tmp_pat
     assert capsys.readouterr().out.count("permutation 0") == 1
     results = pl.read_csv(output / "movielens.csv").filter(pl.col("rule") != "loreg")
     assert set(results["scheme"]) > {*paper_movies.SCHEMES, "balanced", "auto", "average label"}
-    assert results.filter(~pl.col("scheme").str.contains("average|expander"))["success"].min() == pytest.approx(1)
+    assert results.filter(~pl.col("scheme").str.contains("average|expander"))[
+        "success"
+    ].min() == pytest.approx(1)
     assert "| Dist Exp[1/x]+50 | nearest | 1.000 |" in (output / "movielens.md").read_text("utf-8")
     assert len(list(output.glob("*.png"))) == 2
 

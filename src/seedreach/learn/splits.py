@@ -102,9 +102,7 @@ def given_split(problem: Problem, test: Any) -> Split:
     positions = graph.ids.find(ids, side)
     held = np.flatnonzero(~np.isin(positions, seeds.nodes))
     if not len(held):
-        raise InputError(
-            "every test node is a seed, so none is held out. Give the labels of other nodes."
-        )
+        raise InputError("every test node is a seed, so none is held out. Give the labels of other nodes.")
 
     known, places = sort_values(as_series(seeds.classes))
     found = known.find(as_series(tested.seeds.classes))
