@@ -93,3 +93,17 @@ def make_plan(problem: Problem) -> Plan:
         communities=effort(1e8, min(2 * n_classes + 2, 64), Effort(128, 48), 16) if spectral else None,
         roles=effort(3e7, min(n_classes + 2, 48), Effort(48, 16), 10) if spectral else None,
     )
+
+
+def memory_needed(problem: Problem, plan: Plan) -> int:
+    """About how many bytes the blend takes at its peak. Each diffusion checks its own search."""
+    graph, cells = problem.graph, len(problem.targets) * len(problem.seeds.classes)
+    n_nodes, n_arcs = size_of(graph, "undirected")
+    walk, communities, roles = (
+        part.width if part else 0 for part in (plan.walk, plan.communities, plan.roles)
+    )
+    n_diffusions = 1 + (1 + graph.directed) * bool(plan.two_step) + 2 * graph.directed * bool(plan.one_way)
+    n_tables = n_diffusions + 1 + plan.compatibility + bool(walk) + 2 * bool(communities) + bool(roles)
+    kept = cells * (4 * n_tables + 8 * n_diffusions * bool(plan.spare)) + 4 * n_nodes * (communities + roles)
+    result, blocks = 24 * cells, 12 * n_nodes * max(walk, communities, 2 * roles) + 8 * n_arcs
+    return kept + max(result, blocks) + 6 * n_arcs * graph.directed

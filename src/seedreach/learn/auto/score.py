@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from seedreach.diffusion.memory import require
+from seedreach.diffusion.resources import available_memory
 from seedreach.diffusion.runner import Runner
 from seedreach.diffusion.view import View
 from seedreach.graph.problem import Problem
@@ -16,7 +18,7 @@ from seedreach.learn.auto.blend import softmax
 from seedreach.learn.auto.compatibility import compatibility_signal
 from seedreach.learn.auto.degrees import degree_signal
 from seedreach.learn.auto.diffusions import Diffusions
-from seedreach.learn.auto.plan import Plan, make_plan
+from seedreach.learn.auto.plan import Plan, make_plan, memory_needed
 from seedreach.learn.auto.signal import Signal, Training, class_sizes, spans
 from seedreach.learn.auto.spectral import community_signals, role_signal
 from seedreach.learn.auto.walk import walk_signal
@@ -26,6 +28,7 @@ from seedreach.learn.scoring import Evidence, Scored
 from seedreach.search.jit import Array
 
 _LEAST_NAMED = 0.05
+_SMALLER = 'Use --scheme balanced (in Python, scheme="balanced")'
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +71,7 @@ def score_auto(problem: Problem, runner: Runner, view: View, asked: Asked) -> Sc
     if not plan.blended or not voting.any():
         name = "auto chose the balanced scheme"
         return score_named(problem, runner, name, view, asked.direction or "undirected", plan.main)
+    require(memory_needed(problem, plan), available_memory(), _SMALLER)
     problem = problem if voting.all() else problem.with_seeds(voting)
     direction = asked.direction if problem.graph.directed else None
     if asked.decay is None and view.kernel.name == "ranked":
