@@ -21,6 +21,7 @@ from benchmarks.datasets import PROTOCOL, Dataset, load
 from benchmarks.made_graphs import MADE
 
 SHARES = (0.01, 0.1)
+LINK_LIMIT = 50_000  # With ogbn-arxiv's 90,941 seeds, its regression had not ended after five minutes.
 GRAPHS = {
     "protocol": PROTOCOL,
     "others": ("telegram", *MADE),
@@ -37,7 +38,8 @@ def calibration_error(confidence: np.ndarray, right: np.ndarray) -> float:
 
 
 def measure(data: Dataset, seeds: np.ndarray, test: np.ndarray, n_jobs: int | None = None) -> Row:
-    row: Row = {name: data.accuracy(peer(data, seeds), seeds, test) for name, peer in peers.PEERS.items()}
+    rivals = {name: peer for name, peer in peers.PEERS.items() if name != "link" or len(seeds) <= LINK_LIMIT}
+    row: Row = {name: data.accuracy(peer(data, seeds), seeds, test) for name, peer in rivals.items()}
     for scheme in ("balanced", "auto"):
         result = sr.classify(data.links, data.labels_of(seeds), scheme=scheme, n_jobs=n_jobs)
         predicted = np.append(result.classes, -1)[result.best]
@@ -99,7 +101,7 @@ def report(rows: Iterable[Row]) -> None:
     shown = [*rivals, "balanced", "auto", "lead", "^(ECE|expected|auto's).*$"]
     for (seeds,), table in means.group_by("seeds", maintain_order=True):
         table = table.select("graph", *shown)
-        if len(table) > 1:
+        if len(table) > 1 and seeds != "published":
             table = pl.concat([table, table.mean().with_columns(graph=pl.lit("mean"))])
         show(table.rename({"graph": f"{seeds} seeds"}))
     if parts := [name for name in means.columns if name.startswith(("up to", "without"))]:

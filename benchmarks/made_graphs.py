@@ -24,6 +24,18 @@ def _planted(name: str, affinity: np.ndarray, n_edges: int, *, directed: bool = 
     return _dataset(name, pairs[:, kept][:, :n_edges], classes, directed=directed)
 
 
+def _inherited(n_nodes: int = 5000) -> Dataset:
+    """Each node takes the class of an earlier one, and links to it. One in five adds 20 random links."""
+    rng, classes = np.random.default_rng(0), np.arange(n_nodes) % 5
+    children = np.arange(25, n_nodes)
+    parents = (children * rng.random(len(children)) ** 2).astype(int)
+    for child, parent in zip(children, parents, strict=True):
+        classes[child] = classes[parent]
+    noisy = np.repeat(np.arange(n_nodes * 4 // 5, n_nodes), 20)
+    edges = np.hstack([[children, parents], [noisy, rng.integers(n_nodes, size=len(noisy))]])
+    return _dataset("inherited", edges, classes, directed=True)
+
+
 def _digits() -> Dataset:
     """Each of scikit-learn's handwritten digits, linked to its ten nearest."""
     from sklearn.datasets import load_digits
@@ -46,6 +58,7 @@ def _grid(side: int = 70) -> Dataset:
 MADE = {
     "digits": _digits,
     "grid": _grid,
+    "inherited": _inherited,
     "planted-alike": lambda: _planted("planted-alike", 7 * np.eye(5) + 1, 20_000),
     "planted-unlike": lambda: _planted("planted-unlike", 1.05 - np.eye(3), 30_000),
     "planted-cycle": lambda: _planted(
