@@ -134,7 +134,8 @@ def _why_unreached(problem: Problem, position: int, direction: str) -> str:
     if len(component) == 1:
         return "it has no edges"
     if not len(seeds_among(component)):
-        return f"there is no seed among the {counted(len(component), 'node')} of its component. Label one of them"
+        nodes = counted(len(component), "node")
+        return f"there is no seed among the {nodes} of its component. Label one of them"
     reached = seeds_among(_breadth_first(problem.graph, direction, position)[0])
     if len(reached) and not problem.mass[reached].any():
         return "the seeds that it reaches have mass 0"
