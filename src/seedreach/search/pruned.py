@@ -87,6 +87,7 @@ def _thin(arcs: Arcs, scratch: Scratch, stop: Array) -> None:
         if stop[0]:
             raise StoppedError
         first, end = kept, scratch.indptr[node + 1]
+        prefetch(live, 3 * end + 256)
         for position in range(start, end):
             cost, other = live[at(position), _COST], live[at(position), _END]
             bar = scratch.bar[other & TAG]
@@ -137,6 +138,9 @@ def _search(arcs: Arcs, scratch: Scratch, queue: Queue, source: int) -> int:
                 start = 3 * scratch.indptr[visits[at(i + _AHEAD)] & TAG]
                 prefetch(scratch.live, start)
                 prefetch(scratch.live, start + 8)
+                if arcs.bottleneck:  # No slack cuts these rows short.
+                    prefetch(scratch.live, start + 24)
+                    prefetch(scratch.live, start + 40)
             if i >= first:
                 node, cost = visits[at(i)] & TAG, visits[at(i)] >> 32
                 if len(arcs.through):
@@ -193,6 +197,7 @@ def search_in_turn(arcs: Arcs, sources: Array, records: Records, scratch: Scratc
     for node in range(n_nodes + 1):
         scratch.indptr[node] = arcs.indptr[node]
     for position in range(len(arcs.words)):
+        prefetch(scratch.live, 3 * position + 512)
         arc, word = scratch.live[position], arcs.words[position]
         arc[_SLACK], arc[_COST], arc[_END] = INFINITE, word >> 32, word & TAG
     visited, next_thinning = 0, max(records.closest.shape[1], records.window.shape[1] + 1)
