@@ -25,10 +25,10 @@ def from_edges(
     keys = sources.astype(np.int64)
     keys <<= 32
     keys |= targets
-    # Polars sorts on every core.
     if weights is None:
-        keys = pl.Series(keys).sort().to_numpy()
+        keys.sort()
     else:
+        # NumPy's sort is quick only on bare values. Polars finds an order on every core.
         order = pl.Series(keys).arg_sort().to_numpy()
         keys, weights = keys[order], weights[order]
         del order

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from seedreach.graph.values import is_text
 
-_CHUNK_ROWS = 2**18
+_CHUNK_ROWS = 2**17
 
 
 def factorize(columns: list[pl.Series]) -> tuple[pl.Series, NDArray[np.int32]]:
@@ -37,7 +37,7 @@ def translate(codes: NDArray[np.int32], table: NDArray[np.int32]) -> None:
     """Replace each code by its entry in the table, in place."""
 
     def look_up(rows: slice) -> None:
-        codes[rows] = table[codes[rows]]
+        codes[rows] = table.take(codes[rows])
 
     if not np.array_equal(table, np.arange(len(table))):
         _in_chunks(look_up, len(codes))
@@ -73,15 +73,16 @@ def _by_hashing(series: pl.Series, attempt: int) -> tuple[pl.Series, NDArray[np.
     winners: NDArray[Any] = np.full(n_slots, -1, dtype=np.int32 if len(series) < 2**31 else np.int64)
 
     def claim_slots(rows: slice) -> None:
-        winners[slots[rows]] = np.arange(rows.start, rows.stop, dtype=winners.dtype)
+        winners[slots[rows].astype(np.intp)] = np.arange(rows.start, rows.stop, dtype=winners.dtype)
 
     _in_chunks(claim_slots, len(series))
-    taken = winners >= 0
-    values, code_of_slot = series.gather(winners[taken]).rechunk(), _ranks(taken)
+    taken = np.flatnonzero(winners >= 0)
+    values, code_of_slot = series.gather(winners[taken]).rechunk(), winners
+    code_of_slot[taken] = np.arange(len(taken), dtype=np.int32)
     codes, lost = slots, np.empty(len(series), dtype=bool)
 
     def compare_rows(rows: slice) -> None:
-        codes[rows] = code_of_slot[slots[rows]]
+        codes[rows] = code_of_slot.take(slots[rows])
         lost[rows] = (values.gather(codes[rows].view(np.uint32)) != series[rows]).to_numpy()
 
     _in_chunks(compare_rows, len(series))

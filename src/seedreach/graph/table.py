@@ -122,7 +122,7 @@ def blank(column: pl.Series) -> pl.Series:
         return pl.Series(
             [cell is None or (isinstance(cell, str) and not cell) for cell in column], dtype=pl.Boolean
         )
-    return (column.cast(pl.String) == "").fill_null(True) if is_text(column) else column.is_null()
+    return column.cast(pl.String).eq_missing("") | column.is_null() if is_text(column) else column.is_null()
 
 
 SAMPLE_ROWS = 1000

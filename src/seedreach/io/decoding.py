@@ -44,7 +44,8 @@ def as_utf8(data: bytes, name: str, encoding: str | None) -> tuple[bytes, list[s
             f"{name} is not text, or any other format that seedreach reads. "
             "Export it as CSV, Parquet, Excel or GraphML. Pickles are never loaded."
         )
-    if found is None and not _is_utf8(data):
+    plain = found is None and data.isascii()
+    if found is None and not plain and not _is_utf8(data):
         found = encoding or _guess(data, name)
         if encoding is None:
             notes.append(f"{name} is not UTF-8, and is read as {found} (--encoding changes that)")
@@ -57,7 +58,7 @@ def as_utf8(data: bytes, name: str, encoding: str | None) -> tuple[bytes, list[s
                 f"{name}, line {line}: this is not {found}. "
                 f"Correct the line, or name the {option('encoding')}."
             ) from error
-    if not data.isascii():
+    if not plain:
         # Files that were joined have a mark at the start of each part.
         data = data.removeprefix(codecs.BOM_UTF8).replace(b"\n" + codecs.BOM_UTF8, b"\n")
     if b"\r" in data:
@@ -66,8 +67,6 @@ def as_utf8(data: bytes, name: str, encoding: str | None) -> tuple[bytes, list[s
 
 
 def _is_utf8(data: bytes) -> bool:
-    if data.isascii():
-        return True
     decoder = codecs.getincrementaldecoder("utf-8")()
     try:
         for start in range(0, len(data), _BLOCK):
