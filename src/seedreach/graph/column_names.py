@@ -99,11 +99,6 @@ def is_id(name: str) -> bool:
     return bool(words(name)) and (words(name)[-1] in _ID_WORDS or stem(name) != "".join(words(name)))
 
 
-def is_generic_id(name: str) -> bool:
-    """Tell whether a name says "id" or "node" and nothing else."""
-    return bool(words(name)) and stem(name) in ("", "node")
-
-
 def is_column_word(name: str) -> bool:
     """Tell whether a cell is a word that people name columns with."""
     parts = words(name)

@@ -38,7 +38,8 @@ def embed(
     """Learn a vector for each node, as a table of ``node`` and the columns ``0``, ``1``, ...
 
     Nodes get similar vectors when the same nodes are close to them. Each vector has length 2, or is 0 if the
-    node has no edge. Of a two-mode graph, only the side that gets labels has vectors.
+    dimensions say nothing of the node, as when it has no edge. Of a two-mode graph, only the side that gets
+    labels has vectors.
 
     Args:
         graph: Anything that `as_graph` takes.
