@@ -17,6 +17,7 @@ RUNS = {
     "offset 0": {"offset": 0},
     "equal lengths": {"scheme": sr.Distance(distribution="fixed", source_degree=0)},
     "reach": {"scheme": "reach"},
+    "density": {"kernel": "density"},
 }
 
 
@@ -47,13 +48,15 @@ def main(n_nodes: int, n_simulations: int, runs: list[str]) -> None:
                 continue
             run = partial(sr.soft_labels, n_simulations=n_simulations, n_jobs=1, **options)
             run([(0, 1)], {0: 0})
-            cells.append(f"{seconds(partial(run, graph, labels)) / n_simulations / unit:.2g}")
+            units = seconds(partial(run, graph, labels)) / n_simulations / unit
+            cells.append(f"{float(f'{units:.2g}'):g}")
         print(f"| {name} | {unit:.2f} | {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":
+    usual = [*(run for run in RUNS if run != "density"), "classify"]
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("runs", nargs="*", default=[*RUNS, "classify"], help="the columns to measure")
+    parser.add_argument("runs", nargs="*", default=usual, help="the columns; density is slow, so ask for it")
     parser.add_argument("--nodes", type=int, default=1_000_000)
     parser.add_argument("--simulations", type=int, default=2)
     arguments = parser.parse_args()
