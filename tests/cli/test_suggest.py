@@ -28,6 +28,9 @@ def test_without_labels_and_with_some(cli):
         "node\nBig Leaf0\n\nSmall Leaf1",
         "cost,node\n3,Big Leaf0\n4,Small Leaf1\n",
         "Big Leaf0,3\nSmall Leaf1,4\n",
+        "sep=,\nnode\nBig Leaf0\nSmall Leaf1\n",
+        "# Source: a survey, of sorts\nBig Leaf0\nSmall Leaf1\n",
+        "Whom to ask, by March\n\nnode\nBig Leaf0\nSmall Leaf1\n",
         "cheap ones\nBig Leaf0\nSmall Leaf1\n",
     ],
 )
@@ -35,6 +38,21 @@ def test_candidates(cli, text):
     done = cli("suggest", "edges.csv", "--candidates", "some.csv", "--budget", 2, edges=STARS, some=text)
     assert list(done.column("gain")) == ["Big Leaf0", "Small Leaf1"]
     assert ("read as a header" in done.err) == text.startswith("cheap")
+
+
+@pytest.mark.parametrize("smith", ['"Smith, J."', "Smith, J."])
+def test_candidates_with_commas_and_spaces_stay_whole(cli, smith):
+    edges = 'source,target\n"Smith, J.",New York\nNew York,New\nNew,#tag\n'
+    some = f"{smith}\nNew York\n#tag\n"
+    done = cli("suggest", "edges.csv", "--candidates", "some.csv", "--budget", 3, edges=edges, some=some)
+    assert set(done.column("gain")) == {"Smith, J.", "New York", "#tag"}
+
+
+def test_a_nearly_right_candidate_is_shown_its_spelling(cli):
+    files = {"edges": "source,target\nann,Jos\u00e9\n", "some": "ann\nJose\u0301\n"}
+    done = cli("suggest", "edges.csv", "--candidates", "some.csv", **files)
+    assert done.status == 2
+    assert r"The graph spells it 'Jos\xe9', not 'Jose\u0301'." in done.err
 
 
 def test_candidates_that_are_numbers(cli):

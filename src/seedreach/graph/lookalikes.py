@@ -48,6 +48,14 @@ def check_absent(absent: pl.Series, ids: pl.Series, origin: str) -> None:
         _warn_of_twins(absent.filter(wanted == _folded(near)[0])[0], near[0], origin, "nodes")
 
 
+def near_miss(wanted: pl.Series, ids: pl.Series) -> str:
+    """A hint for an error, if an id differs from the one wanted only in case, spacing or Unicode form."""
+    if wanted.dtype != pl.String or ids.dtype != pl.String:
+        return ""
+    near = ids.filter(_folded(ids) == _folded(wanted)[0])
+    return f"The graph spells it {near[0]!a}, not {wanted[0]!a}." if len(near) else ""
+
+
 def _plain(text: pl.Series) -> pl.Series:
     return text.str.normalize("NFKC").str.strip_chars()
 

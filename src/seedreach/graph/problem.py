@@ -12,7 +12,7 @@ from seedreach.graph.convert import as_graph
 from seedreach.graph.convert_labels import as_labels
 from seedreach.graph.graph import Graph, with_nodes
 from seedreach.graph.labels import Labels
-from seedreach.graph.lookalikes import check_absent
+from seedreach.graph.lookalikes import check_absent, near_miss
 from seedreach.graph.seeds import Seeds, make_seeds, no_seeds
 from seedreach.graph.sides import side_of
 from seedreach.graph.values import as_series, without_float_spelling
@@ -46,10 +46,10 @@ class Problem:
         found = ids.find(node_ids, side)
         if (found < 0).any():
             where = f"among {quoted(self.graph.side_names[side])}" if self.graph.two_mode else "in the graph"
-            raise InputError(
-                f"there is no node {quoted(node_ids[int(found.argmin())])} {where}. "
-                f"Ids look like {listed(ids.take(self.targets[:5]))}."
-            )
+            missing = node_ids[int(found.argmin()) :][:1]
+            hint = near_miss(missing, ids.sides[side].values)
+            usual = f"Ids look like {listed(ids.take(self.targets[:5]))}."
+            raise InputError(f"there is no node {quoted(missing[0])} {where}. {hint or usual}")
         return found
 
     def with_seeds(self, seed_indices: ArrayLike) -> "Problem":

@@ -1,6 +1,5 @@
 """Read the ids that `suggest` may choose from."""
 
-import re
 from pathlib import Path
 
 import polars as pl
@@ -14,19 +13,23 @@ from seedreach.graph.wording import quoted, warn
 from seedreach.io.decoding import as_utf8
 from seedreach.io.delimited import read_delimited
 from seedreach.io.formulas import unguarded
+from seedreach.io.headers import MAX_TITLE_ROWS
 from seedreach.io.options import FileOptions
 from seedreach.io.read_graph import read_node_table
 from seedreach.io.separators import split_line
 from seedreach.io.source import load
 
+_NO_SEPARATOR = "\0"  # Text never holds it.
+_COMMENT = r"^[#%]+(\s|$)|^sep=.?$"
+
 
 def read_candidates(path: str, problem: Problem, encoding: str | None) -> pl.Series:
     """Read an id a line, or a table's column of ids: the one with a name such as "node", else the first."""
-    table = _read(path, FileOptions(header=False, encoding=encoding))
+    table = _read(path, problem, FileOptions(header=False, encoding=encoding))
     top = pl.Series(
         table.names if table.named else [as_text(column).first() or "" for column in table.sample]
     )
-    unknown = problem.graph.ids.find(top, int(problem.targets.start > 0)) < 0
+    unknown = ~_are_nodes(top, problem)
     column = next((at for at, name in enumerate(top) if is_id(name) and (table.named or unknown[at])), 0)
     ids = table.cells([column])[0]
     if not table.named and unknown[column]:
@@ -43,13 +46,24 @@ def read_candidates(path: str, problem: Problem, encoding: str | None) -> pl.Ser
     return ids
 
 
-def _read(path: str, options: FileOptions) -> Table:
+def _read(path: str, problem: Problem, options: FileOptions) -> Table:
     if Path(path.lower().removesuffix(".gz")).suffix not in ("", ".csv", ".tsv", ".txt"):
         return read_node_table(path, options)
     source = load(path)
     data, _ = as_utf8(source.release(), source.name, options.encoding)
-    if re.search(rb"[,;\t]", data) or b" " not in data:
+    # Ids may hold spaces and commas, so it is the graph that tells a list of them from a table.
+    lines = [split_line(line, _NO_SEPARATOR)[0] for line in data.decode().split("\n")]
+    cells = unguarded(pl.Series(list(filter(None, lines)), dtype=pl.String))
+    cells = cells.filter(_are_nodes(cells, problem) | ~cells.str.contains(_COMMENT))
+    if not len(cells):
+        raise InputError(f"{source.name} is empty. Give an id on each line.")
+    known = _are_nodes(cells, problem)
+    if 2 * (~known & cells.str.contains(r"[,;\t|]|::")).sum() >= len(cells):
         return read_delimited(data, source.name, "labels", options)
-    # One column of first and last names, which the reader of tables would split at the spaces.
-    ids = [split_line(line, ",")[0] or None for line in data.decode().splitlines() if line.strip()]
-    return text_table(source.name, None, [unguarded(pl.Series(ids, dtype=pl.String))])
+    above = cells[: min(int(known.arg_max() or 0), MAX_TITLE_ROWS + 1)]
+    n_titles = max((at for at, cell in enumerate(above) if is_id(cell)), default=0)
+    return text_table(source.name, None, [cells[n_titles:]])
+
+
+def _are_nodes(cells: pl.Series, problem: Problem) -> pl.Series:
+    return pl.Series(problem.graph.ids.find(cells, int(problem.targets.start > 0)) >= 0)
