@@ -255,3 +255,9 @@ def test_the_tables_agree():
 def test_mistakes_name_their_remedy(call, message):
     with pytest.raises(sr.InputError, match=message):
         call()
+
+
+def test_a_fold_that_leaves_no_seed_with_a_mass_is_named_as_the_cause():
+    graph = sr.as_graph([(0, 1), (1, 2), (2, 3)], mass={0: 0, 1: 0})
+    with pytest.raises(sr.InputError, match="one fold holds every seed with a mass"):
+        sr.evaluate(graph, {0: "a", 1: "a", 3: "b"})

@@ -76,6 +76,11 @@ def cross_validation(problem: Problem, n_folds: int, random_state: int) -> Itera
     seeds = problem.seeds
     rng = np.random.default_rng(whole_number("the random state", random_state, 0, 2**64 - 1))
     fold_of = rng.permutation(len(seeds)) % n_folds
+    if len(np.unique(fold_of[problem.mass[seeds.nodes] > 0])) == 1:
+        raise InputError(
+            "one fold holds every seed with a mass above 0, so none could vote when it is held out. "
+            "Give more of the labelled nodes a mass."
+        )
     for fold in range(n_folds):
         held = fold_of == fold
         kept, nodes = seeds.labels[np.flatnonzero(~held)], seeds.nodes[held]
