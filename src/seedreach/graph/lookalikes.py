@@ -41,19 +41,25 @@ def check_classes(classes: pl.Series, origin: str) -> None:
 
 def check_absent(absent: pl.Series, ids: pl.Series, origin: str) -> None:
     """Look for a labelled node that is not in the graph, but nearly."""
-    if absent.dtype != pl.String or ids.dtype != pl.String or absent.str.contains(r"^\d+$").all():
+    if absent.dtype == pl.String and absent.str.contains(r"^\d+$").all():
         return
-    wanted = _folded(absent)
-    if len(near := ids.filter(_folded(ids).is_in(wanted.implode()))):
-        _warn_of_twins(absent.filter(wanted == _folded(near)[0])[0], near[0], origin, "nodes")
+    if twins := _first_twins(absent, ids):
+        _warn_of_twins(*twins, origin, "nodes")
 
 
 def near_miss(wanted: pl.Series, ids: pl.Series) -> str:
     """A hint for an error, if an id differs from the one wanted only in case, spacing or Unicode form."""
+    twins = _first_twins(wanted, ids)
+    return f"The graph spells it {twins[1]!a}, not {twins[0]!a}." if twins else ""
+
+
+def _first_twins(wanted: pl.Series, ids: pl.Series) -> tuple[str, str] | None:
+    """One of the wanted texts, and the first id that is nearly the same."""
     if wanted.dtype != pl.String or ids.dtype != pl.String:
-        return ""
-    near = ids.filter(_folded(ids) == _folded(wanted)[0])
-    return f"The graph spells it {near[0]!a}, not {wanted[0]!a}." if len(near) else ""
+        return None
+    folded = _folded(wanted)
+    near = ids.filter(_folded(ids).is_in(folded.implode()))
+    return (wanted.filter(folded == _folded(near)[0])[0], near[0]) if len(near) else None
 
 
 def _plain(text: pl.Series) -> pl.Series:

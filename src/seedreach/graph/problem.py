@@ -36,13 +36,18 @@ class Problem:
     targets: range
     notes: tuple[str, ...]
 
+    @property
+    def side(self) -> int:
+        """The side of a two-mode graph that the targets are on, and 0 in any other graph."""
+        return int(self.targets.start > 0)
+
     def position(self, node_id: Any) -> int:
         """Return the position of a target."""
         return int(self.positions(as_series([node_id]))[0])
 
     def positions(self, node_ids: pl.Series) -> NDArray[np.int64]:
         """Return the positions of several targets."""
-        ids, side = self.graph.ids, int(self.targets.start > 0)
+        ids, side = self.graph.ids, self.side
         found = ids.find(node_ids, side)
         if (found < 0).any():
             where = f"among {quoted(self.graph.side_names[side])}" if self.graph.two_mode else "in the graph"

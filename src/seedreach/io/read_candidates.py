@@ -54,10 +54,11 @@ def _read(path: str, problem: Problem, options: FileOptions) -> Table:
     # Ids may hold spaces and commas, so it is the graph that tells a list of them from a table.
     lines = [split_line(line, _NO_SEPARATOR)[0] for line in data.decode().split("\n")]
     cells = unguarded(pl.Series(list(filter(None, lines)), dtype=pl.String))
-    cells = cells.filter(_are_nodes(cells, problem) | ~cells.str.contains(_COMMENT))
+    known = _are_nodes(cells, problem)
+    kept = known | ~cells.str.contains(_COMMENT)
+    cells, known = cells.filter(kept), known.filter(kept)
     if not len(cells):
         raise InputError(f"{source.name} is empty. Give an id on each line.")
-    known = _are_nodes(cells, problem)
     if 2 * (~known & cells.str.contains(r"[,;\t|]|::")).sum() >= len(cells):
         return read_delimited(data, source.name, "labels", options)
     above = cells[: min(int(known.arg_max() or 0), MAX_TITLE_ROWS + 1)]
@@ -66,4 +67,4 @@ def _read(path: str, problem: Problem, options: FileOptions) -> Table:
 
 
 def _are_nodes(cells: pl.Series, problem: Problem) -> pl.Series:
-    return pl.Series(problem.graph.ids.find(cells, int(problem.targets.start > 0)) >= 0)
+    return pl.Series(problem.graph.ids.find(cells, problem.side) >= 0)

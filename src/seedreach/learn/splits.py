@@ -101,7 +101,7 @@ def given_split(problem: Problem, test: Any) -> Split:
     """Hold out the labels in ``test``, except those of seeds. Ids and classes are matched by their text."""
     if test is None:
         raise InputError("there are no held-out labels: give a mapping from node to class.")
-    graph, seeds, side = problem.graph, problem.seeds, int(problem.targets.start > 0)
+    graph, seeds, side = problem.graph, problem.seeds, problem.side
     tested = as_problem(replace(graph, side=side) if graph.two_mode else graph, test)
     ids = tested.graph.ids.take(tested.seeds.nodes)
     positions = graph.ids.find(ids, side)
