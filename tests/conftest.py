@@ -26,3 +26,15 @@ def data_dir():
 @pytest.fixture(scope="session")
 def formats_dir(data_dir):
     return _folder_or_skip(data_dir.parent / "formats")
+
+
+@pytest.fixture
+def file(tmp_path):
+    """Write text or bytes to a file, and give its path."""
+
+    def write(content, name="table.csv"):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return write

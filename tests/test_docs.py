@@ -36,7 +36,7 @@ def test_links_and_named_files_exist(page):
         path = ROOT / module.replace(".", "/")
         assert path.with_suffix(".py").exists() or (path / "__main__.py").exists(), module
     for source in re.findall(
-        r"`((?:graph|convert|search|diffusion|learn|io|partitioned|report|cli)/[\w/]+\.py)`", text
+        r"`((?:graph|ingest|search|diffusion|learn|output|partitioned|report|cli)/[\w/]+\.py)`", text
     ):
         assert (ROOT / "src/seedreach" / source).exists(), source
 

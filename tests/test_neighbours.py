@@ -11,7 +11,7 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import seedreach as sr
-from seedreach.diffusion.resources import count_threads
+from seedreach.resources import count_threads
 
 
 def blas_threads():

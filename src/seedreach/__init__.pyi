@@ -1,5 +1,3 @@
-from .convert.features.source import as_features as as_features
-from .convert.graph import as_graph as as_graph
 from .diffusion.schemes import Distance as Distance
 from .diffusion.schemes import Reach as Reach
 from .diffusion.soft_labels import SoftLabels as SoftLabels
@@ -7,12 +5,12 @@ from .diffusion.soft_labels import soft_labels as soft_labels
 from .errors import InputError as InputError
 from .errors import SeedreachWarning as SeedreachWarning
 from .graph.graph import Graph as Graph
-from .io.read_features import read_features as read_features
-from .io.read_graph import read_graph as read_graph
-from .io.read_labels import read_labels as read_labels
-from .io.read_values import read_values as read_values
-from .io.saved.model_file import load as load
-from .io.write_graph import write_graph as write_graph
+from .ingest.features.source import as_features as as_features
+from .ingest.files.read_features import read_features as read_features
+from .ingest.files.read_graph import read_graph as read_graph
+from .ingest.files.read_labels import read_labels as read_labels
+from .ingest.files.read_values import read_values as read_values
+from .ingest.graph import as_graph as as_graph
 from .learn.annotate import annotate as annotate
 from .learn.apply.newcomers import Newcomers as Newcomers
 from .learn.classification import Classification as Classification
@@ -31,6 +29,8 @@ from .learn.regress.evaluate import evaluate_regression as evaluate_regression
 from .learn.regress.regress import regress as regress
 from .learn.regress.regression import Regression as Regression
 from .learn.suggest.suggest import suggest as suggest
+from .output.saved.model_file import load as load
+from .output.write_graph import write_graph as write_graph
 from .partitioned.classify import classify_partitioned as classify_partitioned
 from .report.page import write_report as write_report
 

@@ -5,7 +5,8 @@ import sys
 from types import ModuleType
 
 MOVED = {
-    "seedreach.graph.labels": "seedreach.convert.labels.labels",
+    "seedreach.convert.labels.labels": "seedreach.ingest.labels.labels",
+    "seedreach.graph.labels": "seedreach.ingest.labels.labels",
     "seedreach.learn.evaluation": "seedreach.learn.evaluate.evaluation",
     "seedreach.learn.explanation": "seedreach.learn.explain.explanation",
     "seedreach.learn.outcomes": "seedreach.learn.evaluate.outcomes",

@@ -15,11 +15,11 @@ from distributed import Client, LocalCluster
 from sklearn.base import clone
 
 import seedreach as sr
-from seedreach.convert.problem import as_problem
 from seedreach.diffusion import cluster
 from seedreach.diffusion.kernels import Kernel
 from seedreach.diffusion.threads import run_on_threads
 from seedreach.diffusion.view import View, prepare
+from seedreach.ingest.problem import as_problem
 from tests.dask_cluster import HOST, LOOPBACK, running_cluster, start_worker
 
 GRAPH = sr.as_graph(np.random.default_rng(0).integers(2000, size=(2, 8000)))

@@ -7,12 +7,12 @@ import pytest
 from scipy import sparse
 
 import seedreach as sr
-from seedreach.convert.problem import as_problem
 from seedreach.diffusion.kernels import Kernel
 from seedreach.diffusion.network import build_network
 from seedreach.diffusion.randomness import in_rank_order
 from seedreach.diffusion.searcher import Searcher
 from seedreach.diffusion.view import View, prepare
+from seedreach.ingest.problem import as_problem
 from seedreach.search.sketch import Sketches, estimate_ranks, read_sketches
 from tests import brute_force
 

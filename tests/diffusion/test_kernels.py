@@ -7,9 +7,9 @@ import pytest
 from scipy import sparse
 
 import seedreach as sr
-from seedreach.convert.problem import as_problem
 from seedreach.diffusion.kernels import Kernel, count_simulations, make_kernel
 from seedreach.diffusion.view import View, prepare
+from seedreach.ingest.problem import as_problem
 from tests import brute_force
 
 SCHEMES = [

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 import seedreach as sr
-from seedreach.convert.problem import as_problem
 from seedreach.diffusion import memory
 from seedreach.diffusion.kernels import make_kernel
 from seedreach.diffusion.memory import estimate
-from seedreach.diffusion.resources import cgroup_headroom
 from seedreach.diffusion.schemes import as_scheme
 from seedreach.diffusion.view import View
+from seedreach.ingest.problem import as_problem
+from seedreach.resources import cgroup_headroom
 
 GRAPH = sr.as_graph(np.random.default_rng(0).integers(40_000, size=(2, 200_000)))
 LABELS = {node: node % 3 for node in range(0, 40_000, 200)}

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import seedreach as sr
-from seedreach.convert.problem import as_problem
 from seedreach.diffusion.kernels import Kernel
 from seedreach.diffusion.replay import replay
 from seedreach.diffusion.schemes import PRESETS
 from seedreach.diffusion.threads import run_on_threads
 from seedreach.diffusion.view import View, prepare
+from seedreach.ingest.problem import as_problem
 
 SCHEMES = [
     *PRESETS.values(),

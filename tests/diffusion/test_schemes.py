@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import seedreach as sr
-from seedreach.convert.problem import as_problem
 from seedreach.diffusion.network import build_network
 from seedreach.diffusion.schemes import PRESETS, as_scheme
+from seedreach.ingest.problem import as_problem
 from tests import brute_force
 
 # Out-degrees are 3, 1, 0, 1 and in-degrees 1, 1, 2, 1.

@@ -14,8 +14,8 @@ from seedreach.cli.output import OutputFile, write
 from seedreach.cli.predict import MinConfidence, Scores
 from seedreach.cli.saved import columns_for, with_min_confidence
 from seedreach.errors import InputError, NoRowsError
-from seedreach.io.parts import files_of
-from seedreach.io.saved.recognise import is_model
+from seedreach.ingest.files.parts import files_of
+from seedreach.output.saved.recognise import is_model
 
 # The options of `Inputs` that a model leaves open.
 _OPEN = {
@@ -53,8 +53,8 @@ def apply(
     reading: NewInputs,
 ) -> None:
     """Label newcomers from a saved model: writes the columns of predict, or of rank."""
-    from seedreach.io.saved.model_file import load
-    from seedreach.io.write_table import check_output
+    from seedreach.output.saved.model_file import load
+    from seedreach.output.write_table import check_output
 
     inputs = Inputs(**asdict(reading))
     if edges is None and not inputs.features:

@@ -23,9 +23,10 @@ def embed(
     inputs: Inputs,
 ) -> None:
     """Learn a vector for each node: writes node, 0, 1, ..."""
-    from seedreach.io.destination import check_destination
-    from seedreach.io.word2vec import check_words, names_word2vec, write_word2vec
-    from seedreach.io.write_table import check_size
+    from seedreach.ingest.files.feature_arrays import names_word2vec
+    from seedreach.output.destination import check_destination
+    from seedreach.output.word2vec import check_words, write_word2vec
+    from seedreach.output.write_table import check_size
     from seedreach.wording import counted
 
     word2vec = word2vec or names_word2vec(output)

@@ -13,7 +13,7 @@ from seedreach.cli.numeric import Numeric, evaluate_values, refuse_options_for_c
 from seedreach.cli.output import OutputFile, rounded, show, write
 from seedreach.cli.rank import evaluate_rank
 from seedreach.errors import InputError
-from seedreach.io.parts import files_of
+from seedreach.ingest.files.parts import files_of
 
 _MOST_CLASSES_SHOWN, _MOST_CONFUSIONS_SHOWN = 20, 10
 
@@ -60,7 +60,7 @@ def evaluate(
     inputs: Inputs,
 ) -> None:
     """Measure accuracy on held-out labels, beside baselines: writes a row for each method."""
-    from seedreach.io.write_table import check_output
+    from seedreach.output.write_table import check_output
 
     more = {"--curve": curve, "--by-class": by_class, "--confusion": confusion}
     if members.rank and numeric:

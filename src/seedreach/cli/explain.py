@@ -14,7 +14,7 @@ from seedreach.cli.output import OutputFile, write
 from seedreach.cli.rank import explain_rank
 from seedreach.cli.saved import check_job, open_model
 from seedreach.errors import InputError
-from seedreach.io.saved.recognise import is_model
+from seedreach.output.saved.recognise import is_model
 
 
 def explain(
@@ -47,7 +47,7 @@ def explain(
         form = "MODEL" if is_model(edges) else "EDGES LABELS"
         raise InputError(f"name the node to explain: seedreach explain {form} NODE.")
     if is_model(edges):
-        from seedreach.io.write_table import check_output
+        from seedreach.output.write_table import check_output
 
         check_output(output, [edges])
         settled = choice, method, run, Members(members.non_members, members.group), inputs

@@ -9,16 +9,16 @@ from seedreach.cli.features import Features
 from seedreach.cli.messages import say
 from seedreach.cli.misplaced import alone, refuse_model
 from seedreach.errors import InputError
-from seedreach.io.options import FileOptions
-from seedreach.io.parts import files_of
+from seedreach.ingest.files.options import FileOptions
+from seedreach.ingest.files.parts import files_of
 
 if TYPE_CHECKING:
     import polars as pl
 
-    from seedreach.convert.labels.labels import Labels
     from seedreach.graph.edges import Edges
     from seedreach.graph.graph import Graph
     from seedreach.graph.problem import Problem
+    from seedreach.ingest.labels.labels import Labels
 
 EdgesFile = Annotated[
     str,
@@ -123,9 +123,9 @@ class Inputs(Features):
 
         Pass the result on as `function(problem, problem.seeds, ...)`.
         """
-        from seedreach.convert.problem import as_problem
-        from seedreach.convert.values.problem import as_valued_problem
-        from seedreach.io.write_table import check_output
+        from seedreach.ingest.problem import as_problem
+        from seedreach.ingest.values.problem import as_valued_problem
+        from seedreach.output.write_table import check_output
 
         if labels is None and self.label is not None:
             labels = edges
@@ -148,8 +148,8 @@ class Inputs(Features):
 
     def read_graph(self, path: str, labelled: "pl.Series | None") -> "Graph":
         """The `labelled` ids settle what the nodes of a graph file go by."""
-        from seedreach.convert.graph import as_graph
-        from seedreach.io.read_graph import node_values
+        from seedreach.ingest.files.read_graph import node_values
+        from seedreach.ingest.graph import as_graph
 
         return as_graph(
             self.read_edges(path, labelled, self.bipartite),
@@ -159,8 +159,8 @@ class Inputs(Features):
         )
 
     def read_edges(self, path: str, labelled: "pl.Series | None", bipartite: bool | None) -> "Edges":
-        from seedreach.convert.edges.options import EdgeOptions
-        from seedreach.io.read_graph import read_edges
+        from seedreach.ingest.edges.options import EdgeOptions
+        from seedreach.ingest.files.read_graph import read_edges
 
         refuse_model(path, "edges")
         options = EdgeOptions(self.source, self.target, False if self.unweighted else self.weight, bipartite)
@@ -168,9 +168,9 @@ class Inputs(Features):
 
     def read_labels(self, path: str, *, numeric: bool = False) -> "Labels":
         """Read a file of labels, or of numbers."""
-        from seedreach.convert.labels.table import LabelOptions
-        from seedreach.io.read_labels import read_label_file
-        from seedreach.io.read_values import read_value_file
+        from seedreach.ingest.files.read_labels import read_label_file
+        from seedreach.ingest.files.read_values import read_value_file
+        from seedreach.ingest.labels.table import LabelOptions
 
         refuse_model(path, "values" if numeric else "labels")
         weight = False if self.label_weight == "none" else self.label_weight

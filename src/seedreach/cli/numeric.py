@@ -9,8 +9,8 @@ from seedreach.cli.output import write
 from seedreach.errors import InputError
 
 if TYPE_CHECKING:
-    from seedreach.convert.labels.labels import Labels
     from seedreach.graph.problem import Problem
+    from seedreach.ingest.labels.labels import Labels
 
 Numeric = Annotated[
     bool, typer.Option("--numeric", help="LABELS holds numbers: predict a value and a 90% interval.")

@@ -38,13 +38,13 @@ ResultFile = Annotated[
 
 def write_result(result: "Result", output: str | None, **columns: Any) -> None:
     """Write a result's table, or its graph if the name asks for that. `columns` go to its `to_polars`."""
-    from seedreach.io.write_table import GRAPH_FORMATS, format_of
+    from seedreach.output.write_table import GRAPH_FORMATS, format_of
 
     if output is None or format_of(output) not in GRAPH_FORMATS:
         write(result.to_polars(**columns), output)
         return
 
-    from seedreach.io.write_graph import write_graph
+    from seedreach.output.write_graph import write_graph
     from seedreach.wording import counted
 
     write_graph(result, output, **columns)
@@ -54,7 +54,7 @@ def write_result(result: "Result", output: str | None, **columns: Any) -> None:
 
 def write(frame: "pl.DataFrame", output: str | None) -> None:
     """Write a table of results, to an output that `Inputs.read` has checked."""
-    from seedreach.io.write_table import write_table
+    from seedreach.output.write_table import write_table
     from seedreach.wording import counted
 
     write_table(frame, output)

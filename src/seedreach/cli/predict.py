@@ -12,7 +12,7 @@ from seedreach.cli.pieces import Pieces, refuse_in_pieces
 from seedreach.cli.report import ReportFile
 from seedreach.cli.results import Destinations, name_of
 from seedreach.cli.saved import SaveFile, check_job, deliver_again, open_model
-from seedreach.io.saved.recognise import is_model
+from seedreach.output.saved.recognise import is_model
 
 Scores = Annotated[bool, typer.Option("--scores", help="Add a column score:<class> for each class.")]
 MinConfidence = Annotated[
@@ -63,7 +63,7 @@ def predict(
         return
     problem = inputs.read(edges, labels, numeric=numeric)
 
-    from seedreach.io.write_table import check_size
+    from seedreach.output.write_table import check_size
 
     check_size(output, len(problem.targets), 4 + numeric + scores * len(problem.seeds.classes))
     if numeric:

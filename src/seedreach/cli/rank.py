@@ -16,8 +16,8 @@ from seedreach.cli.report import ReportFile
 from seedreach.cli.results import Destinations, name_of
 from seedreach.cli.saved import SaveFile, check_job, deliver_again, open_model
 from seedreach.errors import InputError
-from seedreach.io.parts import files_of
-from seedreach.io.saved.recognise import is_model
+from seedreach.ingest.files.parts import files_of
+from seedreach.output.saved.recognise import is_model
 
 _SETTINGS = {
     "scheme",
@@ -76,8 +76,8 @@ def rank(
         return
     problem = members.read(inputs, edges, seeds, None)
 
-    from seedreach.io.write_table import check_size
     from seedreach.learn.rank.rank import rank
+    from seedreach.output.write_table import check_size
 
     n_rows = len(problem.targets) - len(problem.seeds)
     check_size(output, min(n_rows, top or n_rows), 4)
@@ -116,7 +116,7 @@ def evaluate_rank(
     options: dict[str, Any],
 ) -> None:
     """The arguments are as in `explain_rank`."""
-    from seedreach.io.write_table import check_output
+    from seedreach.output.write_table import check_output
 
     options = _for_rank(options)
     if test == "-" and "-" in members.paths(inputs, *files):

@@ -24,8 +24,8 @@ class Destinations(NamedTuple):
 
     def check(self, inputs: Iterable[str]) -> None:
         """Refuse, before the run, a file that could not be written or would replace another of the run's."""
-        from seedreach.io.destination import check_destination
-        from seedreach.io.write_table import check_output
+        from seedreach.output.destination import check_destination
+        from seedreach.output.write_table import check_output
 
         check_output(self.output, inputs, graphs=True)
         if self.report is not None:
@@ -51,7 +51,7 @@ class Destinations(NamedTuple):
         """`source` names the edges' file, and `columns` go to the result's `to_polars`."""
         say(*result.notes)
         if self.save is not None:
-            from seedreach.io.saved.model_file import save
+            from seedreach.output.saved.model_file import save
 
             save(result, self.save, source)
             say(f"saved the model as {self.save}")

@@ -10,7 +10,7 @@ from seedreach.cli.results import Destinations
 from seedreach.errors import InputError
 
 if TYPE_CHECKING:
-    from seedreach.io.saved.records import Saved
+    from seedreach.output.saved.records import Saved
 
 SaveFile = Annotated[
     str | None,
@@ -35,7 +35,7 @@ def open_model(path: str, *groups: Any, labels: str | None = None) -> "Saved":
                     "Leave it out, or start from the files."
                 )
 
-    from seedreach.io.saved.model_file import read_model
+    from seedreach.output.saved.model_file import read_model
 
     saved = read_model(path)
     say(*saved.result.problem.notes)

@@ -10,8 +10,8 @@ from seedreach.cli.method import keywords, method_option
 from seedreach.cli.one_view import OneView
 from seedreach.cli.output import OutputFile, write
 from seedreach.cli.saved import open_model
-from seedreach.io.parts import files_of
-from seedreach.io.saved.recognise import is_model
+from seedreach.ingest.files.parts import files_of
+from seedreach.output.saved.recognise import is_model
 
 
 def suggest(
@@ -36,8 +36,8 @@ def suggest(
     inputs: Inputs,
 ) -> None:
     """Choose the nodes to label next: writes node and gain, best first."""
-    from seedreach.io.read_candidates import read_candidates
-    from seedreach.io.write_table import check_output
+    from seedreach.ingest.files.read_candidates import read_candidates
+    from seedreach.output.write_table import check_output
 
     check_output(output, files_of([edges, candidates]))
     if is_model(edges):

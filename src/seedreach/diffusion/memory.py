@@ -4,13 +4,13 @@ import logging
 from typing import NamedTuple
 
 from seedreach.diffusion.directions import size_of
-from seedreach.diffusion.resources import available_memory
 from seedreach.diffusion.schemes import Reach
 from seedreach.diffusion.searcher import log_capacity
 from seedreach.diffusion.tally import is_dense
 from seedreach.diffusion.view import View
 from seedreach.errors import InputError
 from seedreach.graph.problem import Problem
+from seedreach.resources import available_memory
 from seedreach.wording import counted
 
 # With many classes a row of the tally stops growing: the same few seeds are close in most simulations.

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any, Self
 from seedreach.diffusion.echoes import Smoothing
 from seedreach.diffusion.memory import estimate, remedy_for, threads_that_fit
 from seedreach.diffusion.progress import progress_bar
-from seedreach.diffusion.resources import count_threads
 from seedreach.diffusion.tally import Tally
 from seedreach.diffusion.threads import run_on_threads
 from seedreach.diffusion.view import View, prepare
 from seedreach.graph.problem import Problem
+from seedreach.resources import count_threads
 
 if TYPE_CHECKING:
     from seedreach.diffusion.cluster import Cluster

@@ -10,7 +10,6 @@ from scipy import sparse
 
 from seedreach.arrays import Array, Sparse
 from seedreach.checks import one_of
-from seedreach.convert.problem import as_problem
 from seedreach.diffusion.combo import by_larger_margin, margins
 from seedreach.diffusion.directions import ONE_STEP
 from seedreach.diffusion.functions import Curve
@@ -24,6 +23,7 @@ from seedreach.errors import InputError, import_extra
 from seedreach.forks import refuse_if_forked
 from seedreach.graph.problem import Problem
 from seedreach.graph.values import as_series, as_text
+from seedreach.ingest.problem import as_problem
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -11,8 +11,8 @@ from scipy import sparse
 from seedreach.arrays import Array, Sparse
 from seedreach.diffusion.echoes import Echoes
 from seedreach.diffusion.kernels import Kernel, vote_shares
-from seedreach.diffusion.resources import bytes_in
 from seedreach.diffusion.view import Diffusion
+from seedreach.resources import bytes_in
 from seedreach.search.queue import StoppedError
 from seedreach.search.votes import WHOLE_VOTE, Ballots, add_votes
 

@@ -13,11 +13,11 @@ from seedreach.diffusion.echoes import Smoothing
 from seedreach.diffusion.kernels import Kernel
 from seedreach.diffusion.network import Network, build_network
 from seedreach.diffusion.randomness import Sources, Stream, in_rank_order, stream_key
-from seedreach.diffusion.resources import bytes_in
 from seedreach.diffusion.schemes import Scheme
 from seedreach.diffusion.searcher import Searcher
 from seedreach.errors import InputError
 from seedreach.graph.problem import Problem
+from seedreach.resources import bytes_in
 from seedreach.search.arcs import Arcs
 from seedreach.search.sketch import estimate_ranks, read_sketches
 from seedreach.search.votes import Ballots, nearest_ballots

@@ -26,6 +26,8 @@ class Problem:
         targets: The positions that get a row of output: all nodes, or the labelled side.
         notes: How the graph and the labels were read.
         features: What is known about the nodes.
+        recipe: Every decision that was made in reading the inputs, as plain JSON data. A saved model keeps
+            it as it is. None in a model of format 1.
     """
 
     graph: Graph
@@ -34,6 +36,7 @@ class Problem:
     targets: range
     notes: tuple[str, ...]
     features: tuple[Feature, ...] = ()
+    recipe: dict[str, Any] | None = None
 
     @property
     def side(self) -> int:

@@ -6,17 +6,16 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from seedreach.arrays import Sparse
-from seedreach.convert.featured import as_featured_problem
 from seedreach.diffusion.directions import ONE_STEP
 from seedreach.diffusion.functions import Curve
 from seedreach.diffusion.randomness import RandomState
-from seedreach.diffusion.resources import count_threads
 from seedreach.diffusion.runner import Runner
 from seedreach.diffusion.schemes import Scheme
 from seedreach.diffusion.view import View
 from seedreach.errors import InputError
 from seedreach.forks import refuse_if_forked
 from seedreach.graph.problem import Problem
+from seedreach.ingest.featured import as_featured_problem
 from seedreach.learn.auto.plan import left_out
 from seedreach.learn.auto.score import Asked, score_auto, score_features_alone
 from seedreach.learn.blas import one_blas_thread
@@ -25,6 +24,7 @@ from seedreach.learn.decide import Deciding, decide, in_order_of_seeds
 from seedreach.learn.named import score_named
 from seedreach.learn.settings import checked_settings, refuse_unused_features
 from seedreach.pieced import by_rows, summed
+from seedreach.resources import count_threads
 from seedreach.wording import counted, option, quoted, warn
 
 

@@ -8,9 +8,9 @@ import numpy as np
 import polars as pl
 
 from seedreach.arrays import Array
-from seedreach.convert.members import MEMBER, NON_MEMBER
 from seedreach.errors import InputError
 from seedreach.graph.values import as_text
+from seedreach.ingest.members import MEMBER, NON_MEMBER
 from seedreach.learn.apply.newcomers import Newcomers
 from seedreach.learn.classification import Classification
 from seedreach.learn.rank.ranking import Ranking

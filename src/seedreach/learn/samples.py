@@ -8,9 +8,9 @@ import polars as pl
 from scipy import sparse
 
 from seedreach.arrays import Array
-from seedreach.convert.labels.labels import Labels, labels_of_cells
 from seedreach.errors import InputError
 from seedreach.graph.values import as_series
+from seedreach.ingest.labels.labels import Labels, labels_of_cells
 from seedreach.wording import counted
 
 

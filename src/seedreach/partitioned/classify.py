@@ -13,15 +13,15 @@ import numpy as np
 import seedreach
 import seedreach.partitioned.matrix
 from seedreach.checks import whole_number
-from seedreach.convert.edges.options import EdgeOptions
-from seedreach.convert.labels.labels import Labels
 from seedreach.diffusion.cluster import Cluster
 from seedreach.diffusion.progress import progress_bar
 from seedreach.errors import InputError
 from seedreach.forks import refuse_if_forked
 from seedreach.graph.values import as_text
-from seedreach.io.options import FileOptions
-from seedreach.io.source import FilePath
+from seedreach.ingest.edges.options import EdgeOptions
+from seedreach.ingest.files.options import FileOptions
+from seedreach.ingest.files.source import FilePath
+from seedreach.ingest.labels.labels import Labels
 from seedreach.learn.blas import one_blas_thread
 from seedreach.learn.classify import Method, checked_method, classify_problem
 from seedreach.partitioned.files import File, Glance, find_files

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from seedreach.convert.labels.labels import Labels
-from seedreach.convert.labels.seeds import make_seeds
-from seedreach.convert.sides import named_side
 from seedreach.errors import InputError
 from seedreach.graph.edges import Edges
 from seedreach.graph.problem import Problem
 from seedreach.graph.values import as_text, joined
+from seedreach.ingest.labels.labels import Labels
+from seedreach.ingest.labels.seeds import make_seeds
+from seedreach.ingest.sides import named_side
 from seedreach.learn.classify import Method
 from seedreach.partitioned.building import build_pieced_graph
 from seedreach.partitioned.chunks import read_chunks

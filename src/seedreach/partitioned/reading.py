@@ -6,23 +6,23 @@ from typing import Any
 
 import polars as pl
 
-from seedreach.convert.edges.columns import EdgeColumns, choose_columns
-from seedreach.convert.edges.options import EdgeOptions
-from seedreach.convert.edges.table import edges_of_columns
-from seedreach.convert.tables.table import Table, as_table, blank
 from seedreach.errors import InputError
 from seedreach.graph.edges import Edges
-from seedreach.io.blocks import BLOCK_BYTES, block_spans
-from seedreach.io.decoding import as_utf8
-from seedreach.io.delimited import parse_columns, read_delimited
-from seedreach.io.edge_lists import declared_options
-from seedreach.io.formats import recognise
-from seedreach.io.joining import FIRST_ROW, joined_text, plain_header, stacked
-from seedreach.io.layout import MAX_LINE_BYTES, Layout, find_layout
-from seedreach.io.lists import guess_lists
-from seedreach.io.options import FileOptions
-from seedreach.io.separators import without_terminator
-from seedreach.io.source import Source
+from seedreach.ingest.edges.columns import EdgeColumns, choose_columns
+from seedreach.ingest.edges.options import EdgeOptions
+from seedreach.ingest.edges.table import edges_of_columns
+from seedreach.ingest.files.blocks import BLOCK_BYTES, block_spans
+from seedreach.ingest.files.decoding import as_utf8
+from seedreach.ingest.files.delimited import parse_columns, read_delimited
+from seedreach.ingest.files.edge_lists import declared_options
+from seedreach.ingest.files.formats import recognise
+from seedreach.ingest.files.joining import FIRST_ROW, joined_text, plain_header, stacked
+from seedreach.ingest.files.layout import MAX_LINE_BYTES, Layout, find_layout
+from seedreach.ingest.files.lists import guess_lists
+from seedreach.ingest.files.options import FileOptions
+from seedreach.ingest.files.separators import without_terminator
+from seedreach.ingest.files.source import Source
+from seedreach.ingest.tables.table import Table, as_table, blank
 from seedreach.partitioned.files import File, Glance, parquet, whole_lines
 from seedreach.wording import counted, listed
 

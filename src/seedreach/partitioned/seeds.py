@@ -11,14 +11,14 @@ import numpy as np
 import polars as pl
 
 from seedreach.arrays import Array
-from seedreach.convert.labels.labels import Labels, with_origin
-from seedreach.convert.labels.objects import labels_of_object
-from seedreach.convert.labels.table import LabelOptions
-from seedreach.convert.sides import side_called
 from seedreach.errors import InputError
 from seedreach.graph.ids import SortedValues, sort_values
 from seedreach.graph.values import without_float_spelling
-from seedreach.io.read_labels import read_labels
+from seedreach.ingest.files.read_labels import read_labels
+from seedreach.ingest.labels.labels import Labels, with_origin
+from seedreach.ingest.labels.objects import labels_of_object
+from seedreach.ingest.labels.table import LabelOptions
+from seedreach.ingest.sides import side_called
 from seedreach.partitioned.chunks import Chunk, IdList, write_ids
 from seedreach.partitioned.folder import Folder, as_bytes, as_ids
 from seedreach.partitioned.work import Answer, Work

@@ -11,8 +11,8 @@ from typing import Any
 import psutil
 
 from seedreach.diffusion.cluster import Cluster, distributed
-from seedreach.diffusion.resources import available_memory, count_threads
 from seedreach.errors import InputError
+from seedreach.resources import available_memory, count_threads
 from seedreach.wording import option, quoted
 
 _HOST = "127.0.0.1"

@@ -5,10 +5,10 @@ from typing import Any, cast
 
 import numpy as np
 
-from seedreach.convert.values.problem import values_of
 from seedreach.diffusion.soft_labels import SoftLabels
 from seedreach.errors import MissingExtraError
 from seedreach.forks import refuse_if_forked
+from seedreach.ingest.values.problem import values_of
 from seedreach.learn.apply.classes import NewLabels
 from seedreach.learn.apply.newcomers import NewcomerExplanation
 from seedreach.learn.classification import STATUSES, Classification

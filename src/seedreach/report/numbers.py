@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from seedreach.arrays import Array
-from seedreach.convert.values.problem import values_of
+from seedreach.ingest.values.problem import values_of
 from seedreach.learn.auto.signal import evenly
 from seedreach.learn.regress.explain import ValueExplanation, rounded
 from seedreach.learn.regress.regression import STATUSES, Regression

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from seedreach.convert.members import MEMBER, NON_MEMBER
+from seedreach.ingest.members import MEMBER, NON_MEMBER
 from seedreach.learn.rank.ranking import Ranking
 from seedreach.learn.rank.trials import members_among
 from seedreach.report.drawing import Drawing, lay_out

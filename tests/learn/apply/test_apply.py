@@ -9,9 +9,9 @@ import polars as pl
 import pytest
 
 import seedreach as sr
-from seedreach.convert.edges.few import few_plain_edges
-from seedreach.convert.edges.objects import as_edges
-from seedreach.convert.edges.options import EdgeOptions
+from seedreach.ingest.edges.few import few_plain_edges
+from seedreach.ingest.edges.objects import as_edges
+from seedreach.ingest.edges.options import EdgeOptions
 from tests import town
 
 pytestmark = pytest.mark.filterwarnings("ignore:a fresh run is due")

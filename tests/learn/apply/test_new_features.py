@@ -6,8 +6,8 @@ import pytest
 from scipy import sparse
 
 import seedreach as sr
-from seedreach.convert.batch import as_batch
-from seedreach.convert.featured import as_featured_problem
+from seedreach.ingest.batch import as_batch
+from seedreach.ingest.featured import as_featured_problem
 from seedreach.learn.auto.features.placing import place
 from seedreach.learn.auto.features.space import build_space
 from tests import town

@@ -6,11 +6,11 @@ from scipy import sparse
 
 import seedreach as sr
 from benchmarks import generated
-from seedreach.convert.problem import as_problem
 from seedreach.diffusion.kernels import Kernel
 from seedreach.diffusion.runner import Runner
 from seedreach.diffusion.schemes import as_scheme
 from seedreach.diffusion.view import View
+from seedreach.ingest.problem import as_problem
 from seedreach.learn.auto import plan, smoothing
 from seedreach.learn.auto.signal import Training
 from seedreach.learn.chance import lead_over_chance

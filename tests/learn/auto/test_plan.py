@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import seedreach as sr
-from seedreach.convert.problem import as_problem
+from seedreach.ingest.problem import as_problem
 from seedreach.learn.auto import plan, score
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from seedreach.convert.problem import as_problem
+from seedreach.ingest.problem import as_problem
 from seedreach.learn.auto import matrix as matrices
 from seedreach.learn.auto.plan import Products
 from seedreach.learn.auto.regression import regress

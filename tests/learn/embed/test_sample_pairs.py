@@ -4,7 +4,7 @@ from polars.testing import assert_frame_equal
 from scipy import sparse
 
 import seedreach as sr
-from seedreach.convert.problem import as_problem
+from seedreach.ingest.problem import as_problem
 from seedreach.learn.embed import sketch_sums
 from tests.learn.exact_kernel import exact_ranks, random_links
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from seedreach.convert.problem import as_problem
+from seedreach.ingest.problem import as_problem
 from seedreach.learn.evaluate import expander as module
 from seedreach.learn.evaluate.expander import PRIORS, WEIGHTINGS, expander
 

@@ -7,9 +7,9 @@ import pytest
 from scipy import sparse, stats
 
 import seedreach as sr
-from seedreach.convert.values.problem import as_valued_problem
 from seedreach.diffusion.network import build_network
 from seedreach.diffusion.schemes import as_scheme
+from seedreach.ingest.values.problem import as_valued_problem
 from seedreach.learn.regress.evaluate import evaluate_regression
 from seedreach.learn.regress.harmonic import FirstSeed
 from seedreach.learn.regress.intervals import fit_errors

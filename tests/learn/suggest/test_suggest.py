@@ -4,8 +4,8 @@ import pytest
 from scipy import sparse
 
 import seedreach as sr
-from seedreach.convert.problem import as_problem
 from seedreach.diffusion import memory
+from seedreach.ingest.problem import as_problem
 from tests.learn.exact_kernel import exact_ranks, random_links
 from tests.learn.planted import planted
 

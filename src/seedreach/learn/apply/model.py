@@ -18,7 +18,7 @@ _learning = threading.Lock()  # A result cannot hold one, since it is pickled.
 class Model(ABC):
     def save(self, path: str | PathLike[str]) -> None:
         """Write this result to one file, whole or not at all. `seedreach.load` reads it."""
-        from seedreach.io.saved.model_file import save
+        from seedreach.output.saved.model_file import save
 
         save(self, path)
 

@@ -8,8 +8,8 @@ import numpy as np
 import polars as pl
 
 from seedreach.arrays import Array
-from seedreach.convert.batch import as_batch
 from seedreach.graph.batch import Batch
+from seedreach.ingest.batch import as_batch
 from seedreach.learn.apply.imitation import Imitation, Student
 from seedreach.learn.apply.new_edges import as_new_edges
 from seedreach.learn.apply.teacher import Teacher

@@ -10,7 +10,6 @@ from scipy import sparse, special
 
 from seedreach.arrays import Array, Sparse
 from seedreach.diffusion.memory import OR_IN_PIECES, require
-from seedreach.diffusion.resources import available_memory
 from seedreach.diffusion.runner import Runner
 from seedreach.diffusion.view import View
 from seedreach.graph.graph import Graph
@@ -30,6 +29,7 @@ from seedreach.learn.named import decay_note, score_named
 from seedreach.learn.rows import per_entry
 from seedreach.learn.scoring import Evidence, Scored
 from seedreach.pieced import by_rows, change_rows
+from seedreach.resources import available_memory
 from seedreach.wording import counted, warn
 
 _LEAST_NAMED = 0.05

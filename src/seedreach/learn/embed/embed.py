@@ -8,12 +8,11 @@ from scipy import sparse
 
 from seedreach.arrays import Array, Sparse
 from seedreach.checks import whole_number
-from seedreach.convert.featured import as_featured_problem
 from seedreach.diffusion.kernels import Kernel, count_simulations
 from seedreach.diffusion.randomness import RandomState, as_random_state
-from seedreach.diffusion.resources import count_threads
 from seedreach.diffusion.schemes import Scheme
 from seedreach.forks import refuse_if_forked
+from seedreach.ingest.featured import as_featured_problem
 from seedreach.learn.auto.features.space import SAMPLE
 from seedreach.learn.auto.features.vectors import feature_vectors
 from seedreach.learn.auto.features.views import DIFFUSED, OWN
@@ -23,6 +22,7 @@ from seedreach.learn.background import in_background
 from seedreach.learn.blas import one_blas_thread
 from seedreach.learn.embed.sketch_sums import sum_sketches
 from seedreach.learn.one_view import one_view
+from seedreach.resources import count_threads
 
 _MOST_DIMENSIONS = 4096
 _MOST_SKETCHED = 50_000  # Nodes. On a larger graph, landmarks do as well.

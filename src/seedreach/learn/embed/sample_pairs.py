@@ -14,11 +14,11 @@ import polars as pl
 from scipy import sparse, special
 
 from seedreach.arrays import Array
-from seedreach.convert.problem import as_problem
 from seedreach.diffusion.kernels import Kernel, count_simulations
 from seedreach.diffusion.randomness import RandomState, as_random_state
 from seedreach.diffusion.schemes import Scheme
 from seedreach.forks import refuse_if_forked
+from seedreach.ingest.problem import as_problem
 from seedreach.learn.embed.sketch_sums import sum_sketches
 from seedreach.learn.one_view import checked_power, one_view
 

@@ -9,11 +9,11 @@ from scipy import sparse
 from seedreach.arrays import Array, Sparse
 from seedreach.diffusion.memory import estimate, threads_that_fit
 from seedreach.diffusion.progress import progress_bar
-from seedreach.diffusion.resources import count_threads
 from seedreach.diffusion.searcher import Searcher
 from seedreach.diffusion.threads import for_each_on_threads
 from seedreach.diffusion.view import View, prepare
 from seedreach.graph.problem import Problem
+from seedreach.resources import count_threads
 from seedreach.search.sketch import read_sketches
 
 _ROWS_IN_A_BLOCK = 2048

@@ -10,13 +10,13 @@ from scipy import sparse
 
 from seedreach.arrays import Sparse
 from seedreach.checks import one_of
-from seedreach.convert.featured import as_featured_problem
 from seedreach.diffusion.directions import size_of
 from seedreach.diffusion.randomness import RandomState, as_random_state
 from seedreach.diffusion.soft_labels import SoftLabels
 from seedreach.errors import InputError
 from seedreach.forks import refuse_if_forked
 from seedreach.graph.problem import Problem
+from seedreach.ingest.featured import as_featured_problem
 from seedreach.learn.classification import Classification
 from seedreach.learn.classify import classify, classify_by_features
 from seedreach.learn.decide import Deciding

@@ -9,12 +9,12 @@ from scipy import sparse
 
 from seedreach.arrays import Array, Sparse
 from seedreach.checks import whole_number
-from seedreach.convert.problem import as_problem
 from seedreach.errors import InputError
 from seedreach.graph.ids import sort_values
 from seedreach.graph.problem import Problem
 from seedreach.graph.seeds import Seeds
 from seedreach.graph.values import as_series
+from seedreach.ingest.problem import as_problem
 from seedreach.wording import listed, warn
 
 _FOLDS = 5

@@ -8,12 +8,11 @@ import numpy as np
 import polars as pl
 
 from seedreach.arrays import Array
-from seedreach.convert.members import MEMBER, as_members, as_members_problem
 from seedreach.diffusion.randomness import RandomState, as_random_state
-from seedreach.diffusion.resources import count_threads
 from seedreach.errors import InputError
 from seedreach.forks import refuse_if_forked
 from seedreach.graph.problem import Problem
+from seedreach.ingest.members import MEMBER, as_members, as_members_problem
 from seedreach.learn.auto.matrix import normalised_matrix
 from seedreach.learn.auto.walk import Walk
 from seedreach.learn.blas import one_blas_thread
@@ -22,6 +21,7 @@ from seedreach.learn.rank.held_out import ranks_among
 from seedreach.learn.rank.rank import rank
 from seedreach.learn.rank.score import score_features_alone
 from seedreach.learn.rank.trials import deal, make_trials, members_among
+from seedreach.resources import count_threads
 from seedreach.wording import counted, held_warnings, listed, option, warn
 
 _TOP = 100

@@ -5,12 +5,11 @@ from typing import Any
 import numpy as np
 
 from seedreach.checks import real_number
-from seedreach.convert.members import as_members_problem
 from seedreach.diffusion.randomness import RandomState
-from seedreach.diffusion.resources import count_threads
 from seedreach.diffusion.schemes import Scheme
 from seedreach.errors import InputError
 from seedreach.forks import refuse_if_forked
+from seedreach.ingest.members import as_members_problem
 from seedreach.learn.blas import one_blas_thread
 from seedreach.learn.rank.held_out import find_held_out
 from seedreach.learn.rank.links import links_left_out
@@ -18,6 +17,7 @@ from seedreach.learn.rank.ranking import Ranking
 from seedreach.learn.rank.score import score_auto, score_named
 from seedreach.learn.rank.trials import hops_to_members, make_trials
 from seedreach.learn.settings import checked_settings, refuse_unused_features
+from seedreach.resources import count_threads
 from seedreach.wording import counted, option, warn
 
 _AUTO_DECAY = 0.5

@@ -10,7 +10,6 @@ import numpy as np
 from seedreach.arrays import Array
 from seedreach.diffusion.directions import size_of
 from seedreach.diffusion.memory import require
-from seedreach.diffusion.resources import available_memory
 from seedreach.diffusion.view import View
 from seedreach.learn.auto.plan import GENEROSITY, memory_for_features
 from seedreach.learn.auto.signal import Origin, normalised
@@ -21,6 +20,7 @@ from seedreach.learn.rank.links import link_cues, memory_for_links
 from seedreach.learn.rank.trials import Cue, Trials
 from seedreach.learn.rank.weights import weigh
 from seedreach.learn.scoring import Evidence
+from seedreach.resources import available_memory
 from seedreach.wording import counted, warn
 
 _LEAST_NAMED = 0.05

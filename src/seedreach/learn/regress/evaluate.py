@@ -8,12 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from seedreach.arrays import Array
-from seedreach.convert.values.problem import as_valued_problem, values_of
 from seedreach.diffusion.randomness import RandomState, as_random_state
-from seedreach.diffusion.resources import count_threads
 from seedreach.errors import InputError
 from seedreach.forks import refuse_if_forked
 from seedreach.graph.problem import Problem
+from seedreach.ingest.values.problem import as_valued_problem, values_of
 from seedreach.learn.evaluate.evaluation import OURS
 from seedreach.learn.evaluate.splits import count_folds, cross_validation
 from seedreach.learn.regress.estimate import others_mean
@@ -25,6 +24,7 @@ from seedreach.learn.regress.parts import plan_walk
 from seedreach.learn.regress.regress import regress, regress_by_features
 from seedreach.learn.regress.regression import Regression
 from seedreach.learn.regress.scale import Scale
+from seedreach.resources import count_threads
 from seedreach.wording import counted, held_warnings, option
 
 

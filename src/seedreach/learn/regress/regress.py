@@ -6,15 +6,14 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from seedreach.arrays import Array
-from seedreach.convert.values.problem import as_valued_problem, values_of
 from seedreach.diffusion.functions import Curve
 from seedreach.diffusion.randomness import RandomState
-from seedreach.diffusion.resources import count_threads
 from seedreach.diffusion.runner import Runner
 from seedreach.diffusion.schemes import Scheme
 from seedreach.errors import InputError
 from seedreach.forks import refuse_if_forked
 from seedreach.graph.problem import Problem
+from seedreach.ingest.values.problem import as_valued_problem, values_of
 from seedreach.learn.auto.plan import left_out, make_plan
 from seedreach.learn.blas import one_blas_thread
 from seedreach.learn.regress.estimate import Stack
@@ -24,6 +23,7 @@ from seedreach.learn.regress.regression import Regression
 from seedreach.learn.regress.scale import Scale, with_levels
 from seedreach.learn.regress.stacking import stack_auto, stack_features, stack_named
 from seedreach.learn.settings import checked_settings, refuse_unused_features
+from seedreach.resources import count_threads
 from seedreach.wording import counted, option, warn
 
 _FEWEST_TESTS = 10

@@ -9,11 +9,11 @@ import numpy as np
 import polars as pl
 
 from seedreach.arrays import Array
-from seedreach.convert.values.problem import values_of
 from seedreach.display import Displayed
 from seedreach.errors import import_extra
 from seedreach.forks import refuse_if_forked
 from seedreach.graph.problem import Problem
+from seedreach.ingest.values.problem import values_of
 from seedreach.learn.apply.model import Model
 from seedreach.learn.apply.solve import Solved
 from seedreach.learn.apply.teacher import Teacher

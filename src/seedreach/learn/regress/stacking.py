@@ -6,7 +6,6 @@ import numpy as np
 
 from seedreach.arrays import Array
 from seedreach.diffusion.memory import require
-from seedreach.diffusion.resources import available_memory
 from seedreach.diffusion.runner import Runner
 from seedreach.diffusion.view import View
 from seedreach.graph.problem import Problem
@@ -17,6 +16,7 @@ from seedreach.learn.auto.signal import Training, evenly
 from seedreach.learn.named import OneScheme, Simulated, decay_note, score_named
 from seedreach.learn.regress import parts, weights
 from seedreach.learn.regress.estimate import Estimate, Stack, Weighing, others_mean
+from seedreach.resources import available_memory
 from seedreach.wording import counted
 
 _LEAST_NAMED, _LEAST_WEIGHT, _MOST_TESTS = 0.05, 0.005, 50_000

@@ -9,7 +9,6 @@ import polars as pl
 
 from seedreach.arrays import Array
 from seedreach.checks import whole_number
-from seedreach.convert.featured import as_featured_problem
 from seedreach.diffusion.kernels import Kernel, count_simulations
 from seedreach.diffusion.randomness import RandomState, as_random_state
 from seedreach.diffusion.runner import Runner
@@ -18,6 +17,7 @@ from seedreach.errors import InputError
 from seedreach.forks import refuse_if_forked
 from seedreach.graph.problem import Problem
 from seedreach.graph.values import as_series
+from seedreach.ingest.featured import as_featured_problem
 from seedreach.learn.auto.features.vectors import feature_vectors
 from seedreach.learn.auto.features.views import DIFFUSED
 from seedreach.learn.background import in_background

@@ -3,7 +3,7 @@ import polars as pl
 import pytest
 from scipy.spatial.distance import cdist
 
-from seedreach.convert.featured import as_featured_problem
+from seedreach.ingest.featured import as_featured_problem
 from seedreach.learn.auto.features import kernel_ridge, views
 from seedreach.learn.auto.features.clues import find_clues
 from seedreach.learn.auto.features.space import build_space

@@ -4,11 +4,11 @@ import numpy as np
 
 from seedreach.arrays import Array
 from seedreach.diffusion.memory import require
-from seedreach.diffusion.resources import available_memory
 from seedreach.graph.problem import Problem
 from seedreach.learn.auto.features.space import build_space
 from seedreach.learn.auto.features.views import feature_views
 from seedreach.learn.auto.plan import memory_for_features, plan_features
+from seedreach.resources import available_memory
 
 _USUAL_CLASSES = 8
 

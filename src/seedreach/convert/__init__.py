@@ -1,1 +1,0 @@
-"""Turns frames, matrices, networks and mappings into the model. All input is checked here."""

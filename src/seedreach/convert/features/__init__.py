@@ -1,5 +1,0 @@
-"""Node features from tables, matrices and graphs' attributes."""
-
-from seedreach.convert.features.attach import with_features
-
-__all__ = ["with_features"]

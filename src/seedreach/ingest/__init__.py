@@ -1,0 +1,1 @@
+"""Turns files, frames, matrices, networks and mappings into the model. All input is checked here."""

@@ -1,0 +1,167 @@
+"""Edges from a graph that lists its nodes: NetworkX, igraph, and the graph file formats."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from itertools import islice
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from seedreach.errors import InputError
+from seedreach.graph.edges import Edges, with_names
+from seedreach.graph.ids import NodeIds
+from seedreach.graph.values import as_series, as_text
+from seedreach.ingest.edges.columns import UNWEIGHTED
+from seedreach.ingest.edges.options import EdgeOptions
+from seedreach.ingest.tables import column_names as naming
+from seedreach.ingest.tables.table import Table, table_of
+from seedreach.wording import counted, listed, option, quoted
+
+
+@dataclass(frozen=True)
+class ListedGraph:
+    """Nodes and edges with their attributes. `ends` has a row for each edge: two indices into `nodes`."""
+
+    origin: str
+    nodes: pl.Series
+    ends: NDArray[np.int64]
+    undirected: bool | NDArray[np.bool_]
+    node_attributes: Mapping[str, list[Any]]
+    edge_attributes: Mapping[str, list[Any]]
+    two_mode: bool = False
+    notes: tuple[str, ...] = ()
+
+
+def network_of_networkx(graph: Any, origin: str = "the graph") -> ListedGraph:
+    """Take any of NetworkX's four kinds of graph."""
+    place = {node: at for at, node in enumerate(graph)}
+    edges = list(graph.edges(data=True))
+    return ListedGraph(
+        origin,
+        as_series(graph),
+        np.array([(place[source], place[target]) for source, target, _ in edges], dtype=np.int64).reshape(
+            -1, 2
+        ),
+        not graph.is_directed(),
+        by_attribute([data for _, data in graph.nodes(data=True)]),
+        by_attribute([data for *_, data in edges]),
+    )
+
+
+def by_attribute(records: Sequence[Mapping[Any, Any]]) -> dict[str, list[Any]]:
+    """Turn a mapping for each node or edge into a list for each attribute."""
+    names = dict.fromkeys(name for record in records for name in record)
+    return {str(name): [record.get(name) for record in records] for name in names}
+
+
+def network_of_igraph(graph: Any, origin: str = "the graph") -> ListedGraph:
+    """Take an igraph graph, whose nodes go by the attribute "name" if it has one, else by their numbers."""
+    attributes = {name: graph.vs[name] for name in graph.vs.attributes()}
+    return ListedGraph(
+        origin,
+        as_series(attributes.get("name") or attributes.get("_nx_name") or range(graph.vcount())),
+        np.array(graph.get_edgelist(), dtype=np.int64).reshape(-1, 2),
+        not graph.is_directed(),
+        attributes,
+        {name: graph.es[name] for name in graph.es.attributes()},
+    )
+
+
+def node_table(network: ListedGraph) -> Table:
+    """Lay out the nodes' attributes as a table of text, whose first column is the nodes."""
+    columns = {name: as_series(cells) for name, cells in network.node_attributes.items()}
+    columns = {name: cells if cells.dtype == pl.Object else as_text(cells) for name, cells in columns.items()}
+    columns = {name: cells for name, cells in columns.items() if cells.to_list() != network.nodes.to_list()}
+    if not columns:
+        raise InputError(
+            f"the nodes of {network.origin} have no attributes. Give a table with a row for each node."
+        )
+    table = table_of(network.origin, ["node", *columns], [network.nodes, *columns.values()])
+    return replace(table, locate=lambda row: f"node {quoted(network.nodes[row])}", lists_nodes=True)
+
+
+def edges_of_network(network: ListedGraph, options: EdgeOptions) -> Edges:
+    """Check a network's weights, and put its nodes in canonical order."""
+    weights, note = _weights(network, options.weight)
+    ids = NodeIds.numbered(len(network.nodes))
+    sources, targets = network.ends.T
+    edges = Edges(ids, sources, targets, weights, network.undirected, notes=(*network.notes, *note))
+    if not (network.two_mode if options.bipartite is None else options.bipartite):
+        return with_names(edges, network.nodes)
+
+    second = second_side(network)
+    if (within := second[sources] == second[targets]).any():
+        raise InputError(
+            f"{network.origin}, {_edge_name(network, int(within.argmax()))}: both ends are on one side, so "
+            "the graph is not two-mode. Give each node an attribute 'bipartite' of 0 or 1, or leave out "
+            "--bipartite."
+        )
+    place = np.argsort(np.argsort(second, kind="stable"))
+    ends = np.sort(place[network.ends], axis=1)
+    ids = NodeIds.numbered(int((~second).sum()), int(second.sum()))
+    edges = replace(edges, ids=ids, sources=ends[:, 0], targets=ends[:, 1], side_names=("source", "target"))
+    return with_names(edges, *(as_series(network.nodes.filter(side).to_list()) for side in (~second, second)))
+
+
+def second_side(network: ListedGraph) -> NDArray[np.bool_]:
+    # NetworkX marks the sides with "bipartite", and igraph with "type".
+    for name in ("bipartite", "type"):
+        marks = [str(mark) for mark in network.node_attributes.get(name, [])]
+        if len(set(marks)) == 2:
+            return np.array(marks) == max(marks)  # type: ignore[no-any-return]
+    return np.isin(np.arange(len(network.nodes)), network.ends[:, 1])
+
+
+def _weights(
+    network: ListedGraph, choice: str | int | bool | None
+) -> tuple[NDArray[np.float64] | None, list[str]]:
+    names = list(network.edge_attributes)
+    if choice is False:
+        return None, []
+    if choice is None or choice is True:
+        numeric = [at for at, name in enumerate(names) if _holds_numbers(network.edge_attributes[name])]
+        at = naming.find_named(names, ["weight"], range(len(names)))
+        at = naming.find_named(names, naming.WEIGHT_WORDS, numeric) if at is None else at
+        if at is None:
+            unused = [names[at] for at in numeric if names[at] != "id"]
+            return None, [
+                f"{network.origin}: edge attributes not used: {listed(unused)} (--weight names one)"
+            ] if unused else []
+        choice = names[at]
+    elif choice not in names:
+        has = f"They have {listed(names, 20)}" if names else "They have none"
+        raise InputError(
+            f"the edges of {network.origin} have no attribute {quoted(choice)}. {has}: "
+            f"change {option('weight')}."
+        )
+
+    cells = network.edge_attributes[str(choice)]
+    note = f"{network.origin}: weights from the edge attribute {quoted(choice)}"
+    if n_missing := sum(cell is None for cell in cells):
+        note += f", and 1 for {counted(n_missing, 'edge')} without it"
+    # As text, so that a NaN is reported and not taken for a missing weight.
+    column = pl.Series(
+        [
+            "1" if cell is None else str(int(cell) if isinstance(cell, bool | np.bool_) else cell)
+            for cell in cells
+        ],
+        dtype=pl.String,
+    )
+    table = replace(table_of(network.origin, None, []), locate=lambda row: _edge_name(network, row))
+    return table.amounts(column, "weight", f"Correct it, or ignore the weights with {UNWEIGHTED}."), [note]
+
+
+def _holds_numbers(cells: list[Any]) -> bool:
+    first = list(islice((cell for cell in cells if cell is not None), 100))
+    return bool(first) and all(
+        isinstance(cell, Real | Decimal) and not isinstance(cell, bool) for cell in first
+    )
+
+
+def _edge_name(network: ListedGraph, row: int) -> str:
+    source, target = network.nodes.gather(network.ends[row])
+    return f"the edge from {quoted(source)} to {quoted(target)}"

@@ -1,0 +1,143 @@
+"""Edges from whatever holds them in Python."""
+
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from typing import Any
+
+import numpy as np
+import polars as pl
+from scipy import sparse
+
+from seedreach.errors import InputError
+from seedreach.graph.edges import Edges, with_names
+from seedreach.graph.values import as_series, is_from
+from seedreach.ingest.edges.matrices import edges_of_index, edges_of_matrix
+from seedreach.ingest.edges.networks import edges_of_network, network_of_igraph, network_of_networkx
+from seedreach.ingest.edges.options import EdgeOptions
+from seedreach.ingest.edges.table import edges_of_table
+from seedreach.ingest.tables.mappings import is_edge_columns
+from seedreach.ingest.tables.table import as_table, is_frame
+from seedreach.wording import a_type, warn
+
+_ORIGIN = "the edges"
+
+
+def as_edges(data: Any, options: EdgeOptions) -> Edges:
+    """Take any `data` of `as_graph`."""
+    if sparse.issparse(data):
+        return edges_of_matrix(data, options)
+    if is_from(data, "networkx") and hasattr(data, "is_directed"):
+        return edges_of_network(network_of_networkx(data), options)
+    if is_from(data, "igraph"):
+        return edges_of_network(network_of_igraph(data), options)
+    if is_frame(data):
+        if (
+            is_from(data, "pandas")
+            and len(data) > 1
+            and set(data.index) == set(data.columns)
+            and _is_square_frame(data)
+        ):
+            edges = edges_of_matrix(data[data.index].to_numpy(dtype=float), options)
+            return with_names(edges, *[as_series(data.index.to_flat_index())] * len(edges.ids.sides))
+        return edges_of_table(as_table(data, _ORIGIN), options)
+    if hasattr(data, "edge_index"):
+        weights = getattr(data, options.weight if isinstance(options.weight, str) else "edge_weight", None)
+        weights = None if weights is None else _as_array(weights)
+        return edges_of_index(_as_array(data.edge_index), weights, getattr(data, "num_nodes", None), options)
+    if hasattr(data, "__array__"):
+        return edges_of_array(_as_array(data), options)
+    if isinstance(data, str | bytes | PathLike) or not isinstance(data, Iterable):
+        raise InputError(
+            f"a graph cannot be made of {a_type(data)}. Give a data frame of edges, pairs, a "
+            "matrix, or a NetworkX or igraph graph. Read a file with seedreach.read_graph(path)."
+        )
+    if is_edge_columns(data, options.source, options.target):
+        return edges_of_table(as_table(data, _ORIGIN), options)
+    if isinstance(data, Mapping) and not is_from(data, "networkx"):
+        raise InputError(
+            "a mapping could be columns or lists of neighbours. Call its columns 'source' and 'target', "
+            "or wrap it in a data frame or a NetworkX graph."
+        )
+    rows = [(*row[:2], *row[3:]) for row in data] if _gives_keys(data) else list(data)
+    if rows and all(isinstance(row, tuple) and len(row) == 3 and isinstance(row[2], Mapping) for row in rows):
+        rows = [{**attributes, "source": source, "target": target} for source, target, attributes in rows]
+    if _may_be_an_array(rows):
+        raise InputError(
+            "nested lists could be a matrix or rows of edges. "
+            "Pass a NumPy array for a matrix or an edge_index, and tuples for edges."
+        )
+    return edges_of_table(as_table(rows, _ORIGIN), options)
+
+
+def _gives_keys(view: Any) -> bool:
+    """Recognise a view of a NetworkX multigraph's edges whose third item is a key, and no weight."""
+    if not is_from(view, "networkx") or "MultiEdge" not in type(view).__name__:
+        return False
+    return isinstance(view, Mapping) or bool(view.keys)
+
+
+def _may_be_an_array(rows: list[Any]) -> bool:
+    if not all(isinstance(row, list) for row in rows) or len(widths := set(map(len, rows))) != 1:
+        return False
+    width = widths.pop()
+    return width > 2 and len(rows) in (2, width) and np.array(rows).dtype.kind in "biuf"
+
+
+def _is_square_frame(frame: Any) -> bool:
+    """Tell an adjacency matrix from two or three edges whose rows and columns happen to be numbered alike."""
+    numeric = all(dtype.kind in "biuf" for dtype in frame.dtypes)
+    return numeric and (len(frame) > 3 or frame.index.dtype.kind not in "iu" or not np.diag(frame).any())
+
+
+def _as_array(values: Any) -> Any:
+    return np.asarray(values.detach().cpu() if is_from(values, "torch") else values)
+
+
+def edges_of_array(
+    array: Any, options: EdgeOptions, origin: str = _ORIGIN, count_from: int = 0, available: int | None = None
+) -> Edges:
+    """Tell an adjacency matrix, rows of edges and an `edge_index` apart by their shape.
+
+    `count_from` is the id of the array's node 0, and `available` the bytes of memory, if they are known.
+    """
+
+    def of_rows(rows: Any) -> Edges:
+        edges = edges_of_table(as_table(rows, origin), options)
+        if not (count_from and all(side.values.dtype.is_integer() for side in edges.ids.sides)):
+            return edges
+        if all(side.values[0] for side in edges.ids.sides):
+            warn(f"{origin} has no node 0, so it is taken to count from {count_from} already.")
+            return edges
+        return with_names(edges, *(side.values.cast(pl.Int64) + count_from for side in edges.ids.sides))
+
+    if array.dtype.names:
+        return of_rows([dict(zip(array.dtype.names, row, strict=True)) for row in array.tolist()])
+    if array.ndim != 2:
+        raise InputError(
+            f"an array of shape {array.shape} is not a graph. "
+            "Give an adjacency matrix, pairs or an edge_index."
+        )
+    n_rows, n_columns = array.shape
+    numeric, whole = array.dtype.kind in "biuf", array.dtype.kind in "iu"
+    if not numeric or options.source is not None or options.target is not None:
+        return of_rows(array.T if n_rows == 2 and n_columns > 3 else array)
+    if n_rows == n_columns:
+        if n_rows <= 3 and array.diagonal().any() and whole:
+            warn(
+                f"{origin}: a {n_rows} by {n_rows} array is read as an adjacency matrix. If its rows are "
+                "edges, pass --source 1 --target 2 (in Python, source=1, target=2)."
+            )
+        return edges_of_matrix(array, options, origin, count_from)
+    if options.bipartite and (min(array.shape) > 3 or array.max(initial=0) <= 1):
+        return edges_of_matrix(array, options, origin, count_from)
+    if n_rows == 2 and whole and count_from and array.all():
+        return of_rows(array.T)
+    if n_rows == 2 and whole:
+        return edges_of_index(array, None, None, options, count_from=count_from, available=available)
+    if n_columns in (2, 3) and (array[:, :2] == np.floor(array[:, :2].astype(float))).all():
+        return of_rows(array)
+    raise InputError(
+        f"an array of shape {array.shape} is not an adjacency matrix, pairs or an edge_index. For a row of "
+        "features a node, use Graph.from_features(X, k). "
+        "For the matrix of a two-mode graph, use as_graph(X, bipartite=True)."
+    )

@@ -1,0 +1,173 @@
+"""Edges from a table with a source, a target and perhaps a weight in each row."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from seedreach.errors import InputError, NoRowsError
+from seedreach.graph.edges import Edges
+from seedreach.graph.ids import NodeIds, SortedValues, sort_values
+from seedreach.graph.lookalikes import check_ids, stray_word
+from seedreach.graph.reading import Reading, fingerprints, with_reading
+from seedreach.graph.values import as_integers, as_text, is_text, joined, without_float_spelling
+from seedreach.ingest.edges.columns import (
+    UNWEIGHTED,
+    EdgeColumns,
+    choose_columns,
+    describe_columns,
+    looks_like_ratings,
+)
+from seedreach.ingest.edges.factorize import factorize, translate
+from seedreach.ingest.edges.matrix_tables import edges_of_matrix_table
+from seedreach.ingest.edges.options import EdgeOptions
+from seedreach.ingest.tables import column_names as naming
+from seedreach.ingest.tables.table import Table, blank
+from seedreach.wording import counted, option, quoted, warn
+
+_MOST_OTHER_COLUMNS = 20
+_NO_ID = re.compile(
+    r"[-=:+_]{3,}|(grand )?total:?|sum|str(ing)?|text|object|varchar.*|u?int(eger|\d+)?", re.I
+)
+
+
+def edges_of_table(table: Table, options: EdgeOptions) -> Edges:
+    """Check the rows of an edge table, and number its nodes."""
+    if (
+        options.source is None
+        and options.target is None
+        and (matrix := edges_of_matrix_table(table, options))
+    ):
+        return matrix
+    chosen = choose_columns(table, options)
+    edges = edges_of_columns(table, chosen, options)
+    return with_reading(edges, _reading(table, chosen, edges))
+
+
+def _reading(table: Table, chosen: EdgeColumns, edges: Edges) -> Reading:
+    others = [
+        (table.names[at], fingerprints(cells))
+        for at, cells in enumerate(table.sample[:_MOST_OTHER_COLUMNS])
+        if at not in chosen[:2] and cells.count() and (is_text(cells) or cells.dtype.is_integer())
+        # Weights and counts take a few small values, which would pass for ids.
+        if at != chosen.weight and not naming.is_row_index(table.names[at])
+    ]
+    first, last = (_ends_of_row(edges, row) for row in (0, -1))
+    # In Python, only a header that was left among the rows is likely.
+    unsure = table.from_text or all(map(naming.is_column_word, first))
+    is_open = unsure and not table.named and not table.doubt
+    odd = next((row for row in (first, last) if table.from_text and _NO_ID.fullmatch(row[0])), None)
+    return Reading(table.origin, first if is_open else None, tuple(others), odd)
+
+
+def _ends_of_row(edges: Edges, row: int) -> tuple[str, str]:
+    source, target = (str(edges.ids.take([ends[row]])[0]) for ends in (edges.sources, edges.targets))
+    return source, target
+
+
+def edges_of_columns(table: Table, chosen: EdgeColumns, options: EdgeOptions) -> Edges:
+    """Check the rows, and number the nodes, once the columns are chosen."""
+    if table.doubt:
+        warn(f"{table.origin}: {table.doubt}")
+    used = [at for at in chosen if at is not None]
+    columns = dict(zip(used, table.fetch(used), strict=True))
+    notes = [*table.notes, describe_columns(table, chosen)]
+
+    rows = _rows_with_edges(table, chosen, columns[chosen.source], columns[chosen.target])
+    weights = None
+    if chosen.weight is not None:
+        remedy = f"Correct it, or ignore the weights with {UNWEIGHTED}."
+        weights = table.amounts(columns.pop(chosen.weight), "weight", remedy, rows)
+    if not rows.all():
+        columns = {at: column.filter(rows) for at, column in columns.items()}
+    undirected: bool | NDArray[np.bool_] = False
+    if chosen.kind is not None:
+        kinds = as_text(columns[chosen.kind]).str.strip_chars().str.to_lowercase()
+        undirected = kinds.is_in(["undirected", "mutual"]).fill_null(False).to_numpy()
+
+    names = (table.names[chosen.source], table.names[chosen.target]) if table.named else ("source", "target")
+    two_mode = naming.are_two_kinds(*names) if options.bipartite is None else options.bipartite
+    ends = [columns[chosen.source], columns[chosen.target]]
+    if two_mode:
+        if options.bipartite is None:
+            notes.append("the two columns name different kinds of thing (--no-bipartite if they do not)")
+        (first, sources), (second, targets) = (_numbered(table, [column]) for column in ends)
+        return Edges(
+            NodeIds(first, second), sources, targets + len(first), weights, True, names, tuple(notes)
+        )
+
+    ids, positions = _numbered(table, ends)
+    sources, targets = np.split(positions, 2)
+    unsure = options.bipartite is None and (_may_be_two_kinds(*names) or looks_like_ratings(table, chosen))
+    if unsure and _share_a_node(sources, targets):
+        warn(
+            f"{table.origin}: an id in {table.title(chosen.source)} and the same id in "
+            f"{table.title(chosen.target)} are read as one node. If the columns name different kinds of "
+            f"thing, pass {option('bipartite', 'True')}; if not, --no-bipartite silences this."
+        )
+    return Edges(NodeIds(ids), sources, targets, weights, undirected, notes=tuple(notes))
+
+
+def _numbered(table: Table, columns: list[pl.Series]) -> tuple[SortedValues, NDArray[np.int32]]:
+    """Return the distinct ids in some columns, and each row's position among them, column by column."""
+    columns = [without_float_spelling(column) for column in columns]
+    if all(column.dtype.is_integer() for column in columns) and columns[0].dtype != columns[-1].dtype:
+        columns = [as_integers(column) for column in columns]
+        columns = (
+            [column.cast(pl.Int128) for column in columns]
+            if columns[0].dtype != columns[1].dtype
+            else columns
+        )
+    elif any(map(is_text, columns)) and all(
+        is_text(column) or column.dtype.is_integer() for column in columns
+    ):
+        columns = [as_text(column) for column in columns]
+    if columns[0].dtype != columns[-1].dtype or columns[0].dtype == pl.Object:
+        columns = [joined(columns)]
+    values, codes = factorize(columns)
+    ids, places = sort_values(values)
+    check_ids(ids.values, table.origin)
+    translate(codes, places)
+    if table.from_text:
+        _check_stray_word(table, ids, codes)
+    return replace(ids, values=table.as_given(ids.values)), codes
+
+
+def _check_stray_word(table: Table, ids: SortedValues, positions: NDArray[np.int32]) -> None:
+    """A hub may have a name among numbered nodes. A word that hardly occurs is likelier to be no node."""
+    if (word := stray_word(ids.values)) is None:
+        return
+    if (positions == ids.find(pl.Series([word]))[0]).sum() <= max(1, len(positions) // 1000):
+        warn(
+            f"{table.origin}: {quoted(word)} is read as a node, though the other ids are numbers. "
+            "If it comes from a header or a total, remove its row."
+        )
+
+
+def _rows_with_edges(table: Table, chosen: EdgeColumns, sources: pl.Series, targets: pl.Series) -> pl.Series:
+    no_source, no_target = blank(sources), blank(targets)
+    if (half := no_source ^ no_target).any():
+        row = int(half.arg_true()[0])
+        role, at = ("source", chosen.source) if no_source[row] else ("target", chosen.target)
+        count = f" ({counted(int(half.sum()), 'such row')} in all)" if half.sum() > 1 else ""
+        raise InputError(
+            f"{table.place(row)}: the {role}, {table.title(at)}, is missing{count}. "
+            "Fill it in, or remove the row."
+        )
+    if no_source.all():
+        raise NoRowsError(f"{table.origin} has no edges. Give one edge a row: a source and a target.")
+    return ~no_source
+
+
+def _share_a_node(sources: NDArray[np.int32], targets: NDArray[np.int32]) -> bool:
+    # The first rows nearly always settle it.
+    return any(np.isin(sources[:stop], targets[:stop]).any() for stop in (10_000, None))
+
+
+def _may_be_two_kinds(first: str, second: str) -> bool:
+    if naming.find_ends([first, second]) or not (naming.is_id(first) and naming.is_id(second)):
+        return False
+    one, other = naming.stem(first), naming.stem(second)
+    return one not in other and other not in one

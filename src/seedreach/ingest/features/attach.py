@@ -1,0 +1,125 @@
+"""Give a problem its features."""
+
+from collections import Counter
+from dataclasses import replace
+from typing import Any
+
+from seedreach.graph.features import Feature
+from seedreach.graph.lookalikes import check_absent
+from seedreach.graph.problem import Problem
+from seedreach.graph.values import as_text
+from seedreach.ingest.features.long import find_long, read_long
+from seedreach.ingest.features.matching import Match, match_rows
+from seedreach.ingest.features.reading import Reading
+from seedreach.ingest.features.rows import Rows, with_more_nodes
+from seedreach.ingest.features.safety import screen
+from seedreach.ingest.features.source import FeatureSource
+from seedreach.ingest.features.sources import as_sources
+from seedreach.ingest.features.wide import read_matrix, read_wide
+from seedreach.ingest.tables.table import Table
+from seedreach.wording import counted, listed, quoted, warn
+
+_TOTAL = r"(?i)^((grand )?totals?|sum|mean|average):?$"
+
+
+def with_features(
+    problem: Problem, features: Any, *, graph: Any = None, label_name: str | None = None
+) -> Problem:
+    """Add features to a problem, with a note on each source, and add the nodes that only they know of.
+
+    A feature may share memory with the user's matrix, so its values must not be changed.
+
+    Args:
+        features: Anything that `as_features` takes or gives, True or names for the node attributes of
+            `graph`, or a list of these.
+        graph: The object that the user gave for the graph.
+        label_name: The column or attribute that the labels came from.
+    """
+    sources = as_sources(features, graph, problem.graph)
+    if not sources:
+        return problem
+    matches = [match_rows(source, problem) for source in sources]
+    n_added = []
+    for source, match in zip(sources, matches, strict=True):
+        n_before = problem.graph.n_nodes
+        problem = _with_absent_nodes(problem, match, source.origin)
+        n_added.append(problem.graph.n_nodes - n_before)
+
+    classes = [str(value) for value in problem.seeds.classes]
+    readings = [Reading(source.origin, source.kinds, label_name, classes) for source in sources]
+    for source, match, reading in zip(sources, matches, readings, strict=True):
+        _read(source, match, problem, reading)
+        reading.drop_ignored_columns()
+    for kinds in dict.fromkeys(reading.kinds for reading in readings):
+        kinds.check_used([name for reading in readings if reading.kinds is kinds for name in reading.names])
+
+    notes: list[str] = []
+    for source, match, reading, added in zip(sources, matches, readings, n_added, strict=True):
+        n_covered = int(screen(reading, problem).sum())
+        notes += source.data.notes if isinstance(source.data, Table) else ()
+        notes.append(_note(source, match, reading, problem, n_covered, added))
+        if not reading.features:
+            warn(f"nothing in {source.origin} is used: {'; '.join(reading.account()) or 'it is empty'}.")
+
+    made = _with_distinct_names(readings)
+    return replace(problem, features=(*problem.features, *made), notes=(*problem.notes, *notes))
+
+
+def _with_distinct_names(readings: list[Reading]) -> list[Feature]:
+    """Tell features of one name apart by their source, or else by a number."""
+    n_sources = Counter(name for reading in readings for name in {one.name for one in reading.features})
+    features, seen = [], Counter[str]()
+    for number, reading in enumerate(readings):
+        for feature in reading.features:
+            name = f"{feature.name} ({reading.origin})" if n_sources[feature.name] > 1 else feature.name
+            seen[name] += 1
+            name = name if seen[name] == 1 else f"{name} ({seen[name]})"
+            title = None if name == feature.name else feature.name
+            features.append(replace(feature, name=name, source=number, title=title))
+    return features
+
+
+def _with_absent_nodes(problem: Problem, match: Match, origin: str) -> Problem:
+    absent = match.ids.filter(match.positions(problem.graph) < 0)
+    if not len(absent):
+        return problem
+    side = match.sides[0]
+    known = problem.graph.ids.sides[side].values
+    check_absent(absent, known, origin)
+    if 2 * (len(match.ids) - len(absent)) < min(len(match.ids), len(known)):
+        warn(
+            f"most nodes in {origin} are not in the graph, such as {listed(absent, 3)}. "
+            "Check that the ids are spelled alike."
+        )
+    elif len(totals := absent.filter(as_text(absent).str.contains(_TOTAL))):
+        warn(f"{origin}: {quoted(totals[0])} is read as a node. If its row is a summary, remove it.")
+    return with_more_nodes(problem, absent, side)
+
+
+def _read(source: FeatureSource, match: Match, problem: Problem, reading: Reading) -> None:
+    rows = Rows(match.positions(problem.graph), problem.graph.n_nodes)
+    if not isinstance(source.data, Table):
+        read_matrix(source.data, rows, reading)
+    elif long := find_long(source.data, match):
+        read_long(source.data, long, match, rows, reading)
+    else:
+        read_wide(source.data, match, rows, reading)
+
+
+def _note(
+    source: FeatureSource, match: Match, reading: Reading, problem: Problem, n_covered: int, n_added: int
+) -> str:
+    graph = problem.graph
+    parts = reading.account()
+    if match.column is None:
+        parts.insert(0, f"rows are nodes {match.ids[0]} to {match.ids[-1]}")
+    elif not source.data.lists_nodes and source.data.names[match.column]:
+        parts.insert(0, f"node {source.data.title(match.column)}")
+    n_nodes = sum(len(graph.ids.sides[side]) for side in match.sides)
+    of_side = f" of {quoted(graph.side_names[match.sides[0]])}" if n_nodes < graph.n_nodes else ""
+    parts.append(
+        f"covers {'all' if n_covered == n_nodes else f'{n_covered:,} of'} {counted(n_nodes, 'node')}{of_side}"
+    )
+    if n_added:
+        parts.append(f"added {counted(n_added, 'node')} with no edge")
+    return f"{source.origin}: {'; '.join(parts)}"

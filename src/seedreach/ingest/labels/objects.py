@@ -1,0 +1,164 @@
+"""Labels from whatever holds them in Python."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from os import PathLike
+from typing import Any
+
+import numpy as np
+import polars as pl
+from scipy import sparse
+
+from seedreach.errors import InputError
+from seedreach.graph.graph import Graph
+from seedreach.graph.values import as_series, as_text, is_from
+from seedreach.ingest.labels.fitting import fitted
+from seedreach.ingest.labels.indicator import holds_flags, labels_of_matrix
+from seedreach.ingest.labels.labels import Labels, Numbering, labels_of_cells
+from seedreach.ingest.labels.table import LabelOptions, labels_of_table
+from seedreach.ingest.labels.unlabelled import without_words
+from seedreach.ingest.tables import column_names as naming
+from seedreach.ingest.tables.lists import LIST_LAYOUTS, check_layout
+from seedreach.ingest.tables.mappings import is_node_columns
+from seedreach.ingest.tables.node_column import choose_node_column
+from seedreach.ingest.tables.table import Table, as_table, is_frame, table_of
+from seedreach.wording import a_type, quoted, warn
+
+_ORIGIN = "the labels"
+_INDEX = "index"
+
+
+def as_labels(labels: Any, graph: Graph) -> Labels:
+    """Take any form of labels, and say which nodes of the graph they mean."""
+    return fitted(labels if isinstance(labels, Labels) else labels_of_object(labels, LabelOptions()), graph)
+
+
+def labels_of_object(data: Any, options: LabelOptions) -> Labels:
+    """Take a mapping, a pandas series, a table, (node, label) pairs, or a label or a row for each node."""
+    check_layout("labels", options.layout)
+    if isinstance(data, str | bytes | PathLike) or not (isinstance(data, Iterable) or is_frame(data)):
+        raise InputError(
+            f"labels cannot be {a_type(data)}. Give a mapping from node to label, a series or a "
+            "table. Read a file with seedreach.read_labels(path)."
+        )
+    if isinstance(data, np.ndarray) and data.ndim not in (1, 2):
+        raise InputError(f"an array of shape {data.shape} is not labels. Give a label or a row a node.")
+    if is_frame(data):
+        if is_from(data, "pandas"):
+            return _labels_of_pandas(data, options)
+        return labels_of_table(as_table(data, _ORIGIN), options)
+    lists_members = options.layout == "members" and isinstance(data, Mapping)
+    if lists_members or is_node_columns(data, options.node, options.label):
+        return labels_of_table(as_table(data, _ORIGIN), options)
+    if options.layout in LIST_LAYOUTS:
+        columns = [list(data), list(data.values())] if isinstance(data, Mapping) else [list(data)]
+        lists = [pl.Series(column, dtype=pl.Object) for column in columns]
+        return labels_of_table(table_of(_ORIGIN, None, lists), options)
+    if isinstance(data, Mapping):
+        return without_words(
+            labels_of_cells(as_series(data.keys()), as_series(data.values())), options.unlabelled
+        )
+    if is_from(data, "pandas") and hasattr(data, "index"):
+        table = table_of(
+            _ORIGIN, [data.index.name or "node", data.name or "label"], [data.index.to_flat_index(), data]
+        )
+        return labels_of_table(table, replace(options, node=table.names[0], label=2))
+    if hasattr(data, "__array__") and not isinstance(data, pl.Series):
+        data = data.tolist() if np.ma.isMaskedArray(data) else np.asarray(data)
+    elif not (isinstance(data, pl.Series) or sparse.issparse(data)):
+        data = list(data)
+    if isinstance(data, np.ndarray) and data.ndim == 2 and data.shape[1] == 1:
+        data = data[:, 0]
+    if sparse.issparse(data) or (isinstance(data, np.ndarray) and data.ndim == 2):
+        return _labels_of_array(data, options)
+    if (
+        isinstance(data, list)
+        and options.layout != "position"
+        and all(isinstance(row, tuple) for row in data)
+    ):
+        return labels_of_table(as_table(data, _ORIGIN), options)
+    cells = as_series(data)
+    return _by_position(labels_of_cells(pl.int_range(len(cells), eager=True), cells), len(cells), options)
+
+
+def _labels_of_array(array: Any, options: LabelOptions) -> Labels:
+    if array.ndim != 2:
+        raise InputError(
+            "a sparse array of labels must have a row for each node and a column for each class."
+        )
+    n_rows, width = array.shape
+    if not (sparse.issparse(array) or options.layout == "indicator"):
+        is_shares = array.dtype.kind in "biuf" and not ((array < 0) | (array > 1)).any()
+        if options.names_columns or options.layout or (width <= 3 and not (is_shares and n_rows > 2)):
+            return labels_of_table(as_table(array, _ORIGIN), options)
+        if not is_shares:
+            raise InputError(
+                "a two-dimensional array of labels must have a row (node, label) for each label, or be an "
+                "indicator matrix: a row for each node, and a column of 0 and 1 for each class."
+            )
+    nodes, classes = (pl.int_range(size, eager=True) for size in array.shape)
+    return _by_position(labels_of_matrix(array, nodes, classes, _ORIGIN), n_rows, options)
+
+
+def _by_position(labels: Labels, n_rows: int, options: LabelOptions) -> Labels:
+    numbering = Numbering(n_rows, options.count_from, from_file=options.count_from is not None)
+    return without_words(replace(labels, numbering=numbering), options.unlabelled)
+
+
+def _labels_of_pandas(frame: Any, options: LabelOptions) -> Labels:
+    """The ids may be in a column, or in an index that has no name."""
+    if frame.shape[1] == 1 and options.layout is None:
+        return labels_of_object(frame.iloc[:, 0], options)
+    table = as_table(frame, _ORIGIN)
+    if (
+        len(table.names) > frame.shape[1]
+        or _INDEX in table.names
+        or options.layout in ("position", "members", *LIST_LAYOUTS)
+    ):
+        return labels_of_table(table, options)
+    index = as_series(frame.index.to_flat_index())
+    if options.node == _INDEX or (options.node is None and _index_has_ids(table, index, options)):
+        columns = [column for _, column in frame.items()]
+        table = table_of(_ORIGIN, [_INDEX, *map(str, frame.columns)], [index, *columns])
+        return labels_of_table(table, replace(options, node=_INDEX, label=_past_index(options.label)))
+    labels = labels_of_table(table, options)
+    if options.node is not None or _counts_rows(index):
+        return labels
+    return replace(labels, other_ids=(*labels.other_ids, (_INDEX, index)))
+
+
+def _past_index(column: str | int | None) -> str | int | None:
+    return column + 1 if isinstance(column, int) else column
+
+
+def _counts_rows(index: pl.Series) -> bool:
+    return index.dtype.is_integer() and bool((index == pl.int_range(len(index), eager=True)).all())
+
+
+def _index_has_ids(table: Table, index: pl.Series, options: LabelOptions) -> bool:
+    """Prefer the index to a column that holds flags or quantities, and warn where either could be meant."""
+    label = None if options.label is None else table.column(options.label, "label")
+    at = choose_node_column(table, label)
+    name, cells = table.names[at], table.sample[at]
+    if all(map(holds_flags, table.sample)) and (
+        len(index) > 2 or not _counts_rows(index) or len(table.names) > 2
+    ):
+        return not naming.is_id(name)
+    if not table.named or naming.is_id(name) or not cells.dtype.is_numeric():
+        return False
+    if cells.dtype.is_float() or naming.is_measure(name) or naming.is_time(name):
+        return True
+    if naming.is_column_word(name) or cells.to_list() == index[: len(cells)].to_list():
+        return False
+    # A plural, such as "visits", names a count.
+    is_count = name.endswith("s") and not naming.is_column_word(name[:-1])
+    repeats_rows = pl.DataFrame(
+        {str(at): as_text(cells) for at, cells in enumerate(table.sample)}
+    ).is_duplicated()
+    if is_count or not _counts_rows(index) or repeats_rows.any():
+        chosen, other = (_INDEX, name) if is_count else (name, _INDEX)
+        warn(
+            f"the labels' ids are taken from {'the index' if is_count else quoted(name)}. Pass "
+            f"read_labels(frame, node={chosen!r}) to confirm that, or node={other!r}."
+        )
+    return is_count

@@ -1,0 +1,255 @@
+"""Labels from a table."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import polars as pl
+
+from seedreach.errors import InputError
+from seedreach.graph.lookalikes import EMPTY_WORDS
+from seedreach.graph.values import as_text, is_text, joined
+from seedreach.ingest.labels.columns import choose_label_column, choose_weight_column
+from seedreach.ingest.labels.indicator import find_flags, holds_flags, labels_of_flags, may_be_flags
+from seedreach.ingest.labels.labels import Labels, Numbering, labels_of_cells
+from seedreach.ingest.labels.lists import labels_of_members, readings_of_lists
+from seedreach.ingest.labels.unlabelled import without_words
+from seedreach.ingest.tables import column_names as naming
+from seedreach.ingest.tables.lists import LIST_LAYOUTS, check_layout, layout_option
+from seedreach.ingest.tables.node_column import choose_node_column
+from seedreach.ingest.tables.table import Table, blank
+from seedreach.wording import counted, option, warn
+
+_MOST_OTHER_IDS = 10
+# MovieLens writes this where a movie has no genre.
+_NO_GENRE = "(no genres listed)"
+
+
+@dataclass(frozen=True)
+class LabelOptions:
+    """What the user has said about how to read labels. None leaves the choice to the reader."""
+
+    node: str | int | None = None
+    label: str | int | None = None
+    weight: str | int | bool | None = None
+    label_separator: str | None = None
+    layout: str | None = None
+    unlabelled: Any = None
+    count_from: int | None = None
+
+    @property
+    def names_columns(self) -> bool:
+        """Whether the user has chosen a column, and so has said that the rows are not lists."""
+        return not (self.node is None and self.label is None and isinstance(self.weight, bool | None))
+
+
+def labels_of_table(table: Table, options: LabelOptions) -> Labels:
+    """Find the layout and the columns of a label table, and check its rows."""
+    check_layout("labels", options.layout)
+    if (options.layout or table.layout) not in (*LIST_LAYOUTS, "members"):
+        readings = [_labels_of_columns(table, options)]
+    elif options.names_columns:
+        raise InputError(
+            f"the layout {options.layout!r} has no columns to choose. "
+            "Leave out --node, --label and --label-weight."
+        )
+    elif options.layout == "members":
+        readings = [labels_of_members(table)]
+    else:
+        readings = readings_of_lists(table, options.layout, options.label_separator)
+    given = frozenset(field.name for field in fields(options) if getattr(options, field.name) is not None)
+    first, *rivals = (without_words(replace(one, settled=given), options.unlabelled) for one in readings)
+    return replace(first, rivals=tuple(rivals))
+
+
+def _labels_of_columns(table: Table, options: LabelOptions) -> Labels:
+    by_position = (options.layout or table.layout) == "position"
+    table = replace(table, layout=options.layout or table.layout)
+    label = None if options.label is None else table.column(options.label, "label")
+    node = None if options.node is None else table.column(options.node, "node")
+    if node is None and not (by_position or _has_no_ids(table)):
+        node = choose_node_column(table, label)
+    others = [at for at, name in enumerate(table.names) if at != node and not naming.is_row_index(name)]
+    if (label is not None and label == node) or not (others or label is not None):
+        raise InputError(f"{table.origin}: the node and the label must be different columns.")
+    [nodes] = table.cells([node or 0])
+    if node is None:
+        nodes = pl.int_range(len(nodes), eager=True)
+
+    if flags := _choose_flags(table, others, options):
+        labels = labels_of_flags(table, nodes, flags)
+        used, how = flags, f"a class for each of {counted(len(flags), 'column')} from {table.title(flags[0])}"
+        if table.layout is None and as_text(labels.nodes).is_duplicated().any():
+            warn(
+                f"{table.origin}: each column of 0 and 1 is read as a class. "
+                f"{layout_option('labels', 'indicator')} confirms that, and --label takes just one."
+            )
+    else:
+        labels, used, how = _labels_of_pairs(table, nodes, label, others, options, by_position=node is None)
+        if table.layout is None and not options.names_columns and may_be_flags(table, node, others):
+            warn(
+                f"{table.origin}: the labels are taken from {table.title(used[0])}. If each column of 0 "
+                f"and 1 is a class, pass {layout_option('labels', 'indicator')}; "
+                "if not, --label silences this."
+            )
+    if table.doubt and table.named:
+        warn(f"{table.origin}: {table.doubt}")
+    unused = table.unused([node, *used])
+    where = "nodes by position" if node is None else f"node {table.title(node)}"
+    labels = replace(labels, notes=(*table.notes, f"{table.origin}: {where}, {how}{table.not_used(unused)}"))
+    if node is None:
+        as_listed = by_position and options.layout is None
+        return replace(labels, numbering=Numbering(len(nodes), options.count_from, True, as_listed))
+    return replace(
+        labels,
+        id_name=table.names[node] if table.named else None,
+        doubt=None if table.named else table.doubt,
+        other_ids=() if options.node is not None else _other_ids(table, [*unused, *used[:1]]),
+    )
+
+
+def _has_no_ids(table: Table) -> bool:
+    """Tell whether even the first column holds labels, as the only one or as one of 0 and 1."""
+    first = as_text(table.sample[0])
+    repeats = first.drop_nulls().is_duplicated().any()
+    # A separator at the end of each line makes a column with no name.
+    if any(table.names[1:]) or table.unused([0]):
+        is_told = table.layout == "indicator"
+        is_id = table.named and naming.is_id(table.names[0])
+        could_be_pairs = len(table.names) == 2 and first.count() < 5
+        if table.named and not any(map(naming.is_column_word, table.names)):
+            could_be_pairs = False
+        # The ids 0 and 1, each once, may also be two rows of marks.
+        is_marks = (repeats and (is_told or not could_be_pairs)) or (is_told and len(table.names) == 2)
+        return is_marks and not is_id and all(map(holds_flags, table.sample))
+    is_ids = (
+        table.named and naming.is_id(table.names[0]) and naming.stem(table.names[0]) not in naming.LABEL_WORDS
+    )
+    are_fractions = first.str.contains(r"^-?\d*\.\d+$").any()
+    if (
+        table.layout == "pairs"
+        or is_ids
+        or not (repeats or first.has_nulls() or table.named or are_fractions)
+    ):
+        raise InputError(
+            f"{table.origin} has one column, and labels need two: a node and its label. "
+            f"If the columns are split by an unusual character, give it with {option('separator')}. "
+            f"If the rows are the labels of the nodes in order, pass {layout_option('labels', 'position')}. "
+            "If they are the members of one group, use seedreach rank (in Python, sr.rank)."
+        )
+    return True
+
+
+def _choose_flags(table: Table, others: list[int], options: LabelOptions) -> list[int]:
+    if options.label is not None or table.layout == "pairs":
+        return []
+    if table.layout != "indicator":
+        return [] if options.weight is not None else find_flags(table, others)
+    flags = [
+        at
+        for at in others
+        if table.holds_numbers(at)
+        or (holds_flags(table.sample[at]) and (table.named or table.sample[at].count()))
+    ]
+    if not flags:
+        raise InputError(f"{table.origin} has no column of 0 and 1. Name another --labels-layout.")
+    return flags
+
+
+def _labels_of_pairs(
+    table: Table,
+    nodes: pl.Series,
+    label: int | None,
+    others: list[int],
+    options: LabelOptions,
+    *,
+    by_position: bool,
+) -> tuple[Labels, list[int], str]:
+    """Return the labels, the columns that they come from, and how they were read."""
+    if label is None:
+        label = choose_label_column(table, others)
+    weight = choose_weight_column(table, options.weight, [at for at in others if at != label])
+    used = [label] if weight is None else [label, weight]
+    cells, *rest = table.cells(used)
+    if is_text(cells):
+        cells = cells.cast(pl.String).replace(["", _NO_GENRE], None)
+        # A row cannot be left out when rows go by position, so NumPy writes "nan" in it.
+        if (
+            by_position
+            and table.numbers(numbers := cells.replace(["nan", "NaN"], None)).count() == numbers.count()
+        ):
+            cells = numbers
+    labelled = ~blank(cells)
+    if (nameless := labelled & blank(nodes)).any():
+        raise InputError(
+            f"{table.place(int(nameless.arg_true()[0]))}: a label has no node. Fill it in, or remove the row."
+        )
+    remedy = "Correct it, or ignore the column with --label-weight none (in Python, weight=False)."
+    weights = table.amounts(rest[0], "label's weight", remedy, labelled) if rest else None
+
+    note = f"label {table.title(label)}"
+    if weight is not None:
+        note += f", weight {table.title(weight)}"
+    unlabelled = nodes.filter(~labelled & ~blank(nodes))
+    if len(unlabelled):
+        note += f"; {counted(len(unlabelled), 'row has', 'rows have')} no label"
+    cells, how = _split_cells(cells.filter(labelled), options.label_separator)
+    empty = next((word for word in EMPTY_WORDS if cells.dtype == pl.String and word in cells), None)
+    if empty and options.unlabelled is None:
+        how += f"; {empty!r} is read as a class (an empty cell leaves a node unlabelled)"
+    labels = labels_of_cells(nodes.filter(labelled), cells, weights, origin=table.origin)
+    unlabelled = joined([unlabelled, labels.unlabelled])
+    return replace(labels, column_name=table.names[label], unlabelled=unlabelled), used, note + how
+
+
+def _other_ids(table: Table, columns: list[int]) -> tuple[tuple[str, pl.Series], ...]:
+    samples = ((table.names[at], as_text(table.sample[at]).drop_nulls()) for at in columns[:_MOST_OTHER_IDS])
+    return tuple((name, ids) for name, ids in samples if name and len(ids) > 1 and ids.is_unique().all())
+
+
+def _split_cells(cells: pl.Series, separator: str | None) -> tuple[pl.Series, str]:
+    """Turn cells that hold several labels into lists, and say how."""
+    if cells.dtype != pl.String or separator == "" or not len(cells):
+        return cells, ""
+    if separator is None and (lists := _printed_lists(cells)) is not None:
+        return lists, "; each cell is a list of labels"
+    if not cells.str.contains(separator or "|", literal=True).any():
+        if separator is None:
+            _warn_of_other_separators(cells)
+        return cells, ""
+    lists = cells.str.split(separator or "|").list.eval(pl.element().str.strip_chars())
+    return lists, f"; {separator or '|'!r} separates a node's labels (--label-separator changes that)"
+
+
+def _printed_lists(cells: pl.Series) -> pl.Series | None:
+    """Unpack lists as Python and JSON print them, or with bare words, as in PostgreSQL's {red,blue}."""
+    if cells.str.contains(r"""^(\[\s*((['"].*['"]|[\d, ]+)\s*)?\]|[({]('[^:]*',?)?[)}])$""").all():
+        items = cells.str.extract_all(r"""'[^']*'|"[^"]*"|\d+""")
+    # Brackets around one word may be part of a name, and around fractions they make a range.
+    elif (
+        cells.str.contains(r"^(\[[^\[\]]*\]|\{[^{}:]*\})$").all()
+        and cells.str.contains(",", literal=True).any()
+        and not cells.str.contains(r"^\[[-\d., ]*[-.][-\d., ]*\]$").any()
+    ):
+        items = cells.str.replace_all(r"^.|.$", "").str.extract_all(r'"[^"]*"|[^,\s][^,]*')
+    else:
+        return None
+    return items.list.eval(pl.element().str.replace(r"""^['"](.*)['"]$""", "$1"))
+
+
+def _warn_of_other_separators(cells: pl.Series) -> None:
+    classes = cells.unique().sort()
+    whole = set(classes)
+    for mark in ";, ":
+        rows = classes.filter(classes.str.contains(mark, literal=True)).str.split(mark).to_list()
+        if combined := next((row for row in rows if _are_classes(row, whole, mark)), None):
+            warn(
+                f"{mark.join(combined)!r} is read as one class. If it is several, "
+                f"pass --label-separator '{mark}' (in Python, read_labels(..., label_separator='{mark}'))."
+            )
+            return
+
+
+def _are_classes(parts: list[str], classes: set[str], mark: str) -> bool:
+    known = [part.strip() in classes for part in parts]
+    # Many a name has a space in it, so a space needs more proof.
+    return any(known) if mark != " " else all(known) or all(map(str.isdecimal, parts))
