@@ -1,4 +1,4 @@
-"""What a version answers, on inputs that every version takes. Only released names are used here."""
+"""What a version answers. Only released names are used here."""
 
 import contextlib
 import csv
@@ -11,6 +11,7 @@ import networkx as nx
 import numpy as np
 
 import seedreach as sr
+from tests import runs
 from tests.examples import run_command, write_the_files_that_examples_name
 
 CLUB = nx.karate_club_graph()
@@ -18,6 +19,7 @@ CLUB = nx.karate_club_graph()
 EDGES = [(a, b, w) if (a + b) % 3 else (b, a, w) for a, b, w in CLUB.edges(data="weight")]
 EDGES += [(b, a, 0.5) for a, b, _ in EDGES[::4]] + [(34, 35, 1)]
 LABELS = {node: CLUB.nodes[node]["club"] for node in range(0, 34, 2)}
+MEMBERS, VALUES = [0, 1, 2, 3], {node: node / 2 for node in LABELS}
 
 _COMMANDS = [
     "predict edges.csv labels.csv",
@@ -26,6 +28,11 @@ _COMMANDS = [
     "evaluate edges.csv labels.csv --scheme fixed",
     "suggest edges.csv labels.csv",
     "embed edges.csv --dimensions 3",
+    "predict edges.csv nodes.csv --numeric --save ages.model",
+    "explain ages.model 9",
+    "apply ages.model new-edges.csv",
+    "evaluate edges.csv nodes.csv --numeric --scheme fixed --folds 2",
+    "rank edges.csv members.csv",
 ]
 
 
@@ -63,7 +70,25 @@ def columns():
         "embed": sr.embed(EDGES, dimensions=3),
         "sample_pairs": sr.sample_pairs(EDGES),
         "read_labels": sr.read_labels("labels.csv").to_polars(),
+        "by_class": evaluation.by_class(),
+        "confusion": evaluation.confusion(),
     }
+    ranking, regression = sr.rank(EDGES, MEMBERS), sr.regress(EDGES, VALUES)
+    errors = sr.evaluate_regression(EDGES, VALUES, scheme="fixed", folds=2)
+    tables |= {
+        "rank": ranking.to_polars(),
+        "held-out members": ranking.held_out,
+        "evaluate_ranking": sr.evaluate_ranking(EDGES, MEMBERS, folds=2),
+        "regress": regression.to_polars(),
+        "held-out values": regression.held_out(),
+        "evaluate_regression": errors.to_polars(),
+        "predicted values": errors.predictions(),
+    }
+    for job, one in {"classify": result, "rank": ranking, "regress": regression}.items():
+        newcomers = one.apply([(40, 1)])
+        tables[f"explain after {job}"] = one.explain(9).to_polars()
+        tables[f"apply after {job}"] = newcomers.to_polars()
+        tables[f"explain a newcomer after {job}"] = newcomers.explain(40).to_polars()
     found = {name: table.columns for name, table in tables.items()}
     found["the methods of evaluate"] = list(evaluation.methods)
     for command in _COMMANDS:
@@ -96,6 +121,31 @@ def objects_to_pickle():
         "labels": sr.read_labels("labels.csv"),
         "evaluation": sr.evaluate(EDGES, LABELS, scheme="fixed"),
         "explanation": auto.result_.explain(1),
+        "graph": sr.read_graph("ratings.csv"),
+        "soft-labels": sr.soft_labels(EDGES, LABELS),
+        "with-graph": sr.DiffusionClassifier(graph=EDGES, features=sr.read_features("nodes.csv"))
+        .fit(list(LABELS), list(LABELS.values()))
+        .set_params(features=None),
+        "regression-evaluation": sr.evaluate_regression(EDGES, VALUES, scheme="fixed"),
+    } | _results_to_pickle()
+
+
+def results_to_save():
+    return {name: run() for name, run in runs.RUNS.items() if not name.endswith("undirected")}
+
+
+def _results_to_pickle():
+    """Some have been used, so that they hold what they cache."""
+    results = results_to_save()
+    for name in ("classes-features", "ranks", "numbers-features"):
+        runs.answers(results[name])
+    assert results["classes-features"].held_out
+    classes, numbers = results["classes-features"], results["numbers-features"]
+    return results | {
+        "feature-explanation": classes.explain(50),
+        "value-explanation": numbers.explain(50),
+        "newcomer-explanation": runs.newcomers_of(classes).explain(90),
+        "new-value-explanation": runs.newcomers_of(numbers).explain(90),
     }
 
 
@@ -114,10 +164,14 @@ def answers(thing):
             "mistakes": _table(result.likely_mistakes()),
             "explain": [answers(result.explain(node)) for node in asked],
         }
+    if isinstance(thing, sr.Classification | sr.Ranking | sr.Regression):
+        return {"notes": list(thing.notes), **runs.answers(thing)}
+    if isinstance(thing, sr.Graph):
+        return {"ids": thing.ids.to_list(), "edges": thing.adjacency("forward").indices.tolist()}
     if isinstance(thing, sr.Explanation):
         parts = [list(part[:3]) for part in thing.parts]
         return {"label": str(thing.label), "votes": _table(thing.to_polars()), "parts": parts}
-    if isinstance(thing, sr.Evaluation):
+    if hasattr(thing, "predictions"):
         return {"measures": _table(thing.to_polars()), "predictions": _table(thing.predictions())}
     return {"labels": _table(thing.to_polars())}
 

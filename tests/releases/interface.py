@@ -46,7 +46,17 @@ def _returned():
     """Objects that the manual describes, though their classes have no public name."""
     result = sr.classify([(0, 1), (1, 2), (2, 3)], {0: "a", 3: "b"})
     why = result.explain(1)
-    return {"held_out": result.held_out, "vote": why.votes[0], "part": why.parts[0]}
+    path, values = [(0, 1), (1, 2), (2, 3)], {0: 1.0, 2: 2.0, 3: 4.0}
+    numbers = sr.regress(path, values, features={node: {"age": node} for node in range(4)})
+    return {
+        "held_out": result.held_out,
+        "vote": why.votes[0],
+        "part": why.parts[0],
+        "clue": numbers.explain(1).clues[0],
+        "value explanation": numbers.explain(1),
+        "newcomer explanation": result.apply([(4, 3)]).explain(4),
+        "regression evaluation": sr.evaluate_regression(path, values, scheme="fixed"),
+    }
 
 
 def _describe(name, value):

@@ -41,6 +41,8 @@ def record_imported(folder, tree):
         # Before it is asked anything, so that no cached answer is pickled with it.
         (folder / f"{name}.pickle").write_bytes(pickled := pickle.dumps(thing))
         answers[name] = behaviour.answers(pickle.loads(pickled))
+    for name, result in behaviour.results_to_save().items():
+        result.save(folder / f"{name}.model")
     examples = {page.name: found for page in pages_in(tree) if (found := examples_in(page))}
     for name, facts in [
         ("interface", interface.interface()),

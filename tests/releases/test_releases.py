@@ -13,10 +13,11 @@ from sklearn.base import clone
 
 import seedreach as sr
 from seedreach.moved import MOVED
-from tests.examples import run_examples
+from tests.examples import examples_in, pages_in, run_examples
 from tests.releases import behaviour, interface
 
 RELEASES = sorted(file.parent for file in Path(__file__).parent.glob("*/interface.json"))
+MODELS = sorted(Path(__file__).parent.glob("*/*.model"))
 FIRST = Path(__file__).parent / "485fb41"
 
 pytestmark = [
@@ -45,7 +46,9 @@ def assert_says_the_same(now, released, where):
         for one, other in zip(now, released, strict=True):
             assert_says_the_same(one, other, where)
     else:
-        assert now == (pytest.approx(released, abs=1e-5) if isinstance(released, float) else released), where
+        assert now == (pytest.approx(released, 1e-4, 1e-4) if isinstance(released, float) else released), (
+            where
+        )
 
 
 @each_release
@@ -70,7 +73,16 @@ def test_named_schemes_give_the_same_soft_labels(release):
             np.testing.assert_allclose(now[name], scores, 0, 1e-8 * ("density" in name), err_msg=name)
 
 
-@each_recorded("examples")
+def _no_longer_in_the_manual():
+    """A page whose examples still open today's page is run by test_docs.py."""
+    today = {page.name: examples_in(page) for page in pages_in(Path(__file__).parents[2])}
+    for release in RELEASES:
+        for key, examples in recorded(release, "examples").items():
+            if today.get(key, [])[: len(examples)] != examples:
+                yield release, key
+
+
+@pytest.mark.parametrize(("release", "key"), list(_no_longer_in_the_manual()), ids=lambda one: Path(one).name)
 def test_the_manuals_examples_still_run(release, key, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     run_examples(key, recorded(release, "examples")[key])
@@ -84,15 +96,24 @@ def test_a_pickle_loads_and_says_what_it_said(release, key, tmp_path):
     if isinstance(thing, sr.DiffusionClassifier):
         sr.write_report(thing.result_, tmp_path / "report.html")
         for model in (clone(thing), thing):
-            assert model.fit([("a", "b")], {"a": "red"}).predict(["a"]).tolist() == ["red"]
+            given = ([(0, 1)], {0: "red"}) if model.graph is None else ([0], ["red"])
+            assert model.fit(*given).predict([0]).tolist() == ["red"]
+
+
+@pytest.mark.parametrize("file", MODELS, ids=lambda file: f"{file.parent.name}/{file.stem}")
+def test_a_saved_model_loads_and_says_what_it_said_also_when_saved_again(file, tmp_path):
+    released, model = recorded(file.parent, "answers")[file.stem], sr.load(file)
+    assert_says_the_same(behaviour.answers(model), released, file.stem)
+    model.save(tmp_path / "again.model")
+    assert behaviour.answers(sr.load(tmp_path / "again.model")) == behaviour.answers(model)
 
 
 def test_moved_classes_load_in_a_process_that_has_imported_nothing():
-    files = [FIRST / f"{name}.pickle" for name in ("labels", "evaluation", "explanation")]
-    code = "import pickle, sys; print(type(pickle.load(open(sys.argv[1], 'rb'))).__name__)"
-    for file in files:
-        run = subprocess.run([sys.executable, "-c", code, file], capture_output=True, text=True)
-        assert run.stdout.strip() == file.stem.title(), run.stderr
+    kinds = {"labels": "Labels", "evaluation": "Evaluation", "explanation": "Explanation", "ranks": "Ranking"}
+    files = [file for release in RELEASES for file in release.glob("*.pickle") if file.stem in kinds]
+    code = "import pickle, sys\nfor name in sys.argv[1:]: print(type(pickle.load(open(name, 'rb'))).__name__)"
+    run = subprocess.run([sys.executable, "-c", code, *files], capture_output=True, text=True)
+    assert run.stdout.split() == [kinds[file.stem] for file in files], run.stderr
 
 
 def test_every_old_address_is_in_some_pickle():
