@@ -1,54 +1,69 @@
-"""What auto would have predicted from only some of its parts, with their weights fitted anew."""
+"""What auto would have predicted from only some of its signals, with their weights fitted anew."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 import seedreach as sr
-from seedreach.learn.auto.weights import weigh
+from seedreach.diffusion.runner import Runner
+from seedreach.learn.blas import one_blas_thread
+from seedreach.learn.settings import checked_settings
+from seedreach.learn.stack import fit_signals, priors_of
+from seedreach.learn.tasks.classes import ClassTask, in_order_of_seeds
 
-# Each group is added to those before it, and all to the main diffusion.
+# The ids of some signals. Each group is added to those before it, and all to the main diffusion.
 GROUPS = {
     "class balance": ("class balance",),
-    "two-step diffusions": ("two-step diffusion", "shared-targets diffusion", "shared-sources diffusion"),
-    "one-way diffusions": ("forward diffusion", "reversed diffusion"),
-    "class compatibility": ("class compatibility",),
+    "two-step diffusions": ("two-step diffusion", "shared targets", "shared sources"),
+    "one-way diffusions": ("one-way diffusion",),
+    "class compatibility": ("compatibility",),
     "degree": ("degree",),
-    "random walk": ("random walk",),
+    "random walk": ("walk",),
     "communities": ("communities", "large communities"),
     "roles": ("roles",),
 }
+FEATURES = {
+    "own features": "own features",
+    "neighbours' features": "neighbor features",
+    "diffused features": "diffused features",
+    "feature themes": "feature themes",
+}
 
 
-FEATURE_PARTS = ("own features", "neighbours' features", "diffused features", "feature themes")
+def _labeller(result: sr.Classification) -> Callable[[Callable[[str], bool]], np.ndarray]:
+    """The signals are fitted again, since a result drops those that got no weight."""
+    problem, order = in_order_of_seeds(result.problem)
+    settings = checked_settings(random_state=result._stack.views_at(0)[0].random_state)
+    task = ClassTask.of(problem, settings, Runner())
+    with one_blas_thread():
+        signals, described = fit_signals(task)
+    task = task if described is None else task.covering(described)
 
+    def labels(wanted: Callable[[str], bool]) -> np.ndarray:
+        kept = [signal for signal in signals if wanted(signal.id)]
+        weights = task.weigh([signal.evidence for signal in kept], priors_of(task, kept)).of_all
+        total = sum(weight * signal.evidence.table for weight, signal in zip(weights, kept, strict=True))
+        return np.array(result.classes)[order][total.argmax(axis=1)]
 
-def _labels(result: sr.Classification, signals: list) -> np.ndarray:
-    weights = weigh(signals, result._scoring.training)
-    total = sum(weight * signal.table for weight, signal in zip(weights, signals, strict=True))
-    return np.array(result.classes)[result._class_order][total.argmax(axis=1)]
+    return labels
 
 
 def feature_ablations(result: sr.Classification) -> Iterator[tuple[str, np.ndarray]]:
-    signals = [signal for signal in result._scoring.signals if signal.name != "class sizes"]
-    for count, part in enumerate(FEATURE_PARTS, 1):
-        yield (
-            f"up to {part}",
-            _labels(result, [one for one in signals if one.name not in FEATURE_PARTS[count:]]),
-        )
-    for part in FEATURE_PARTS:
-        yield f"without {part}", _labels(result, [one for one in signals if one.name != part])
+    labels, ids = _labeller(result), list(FEATURES.values())
+    for count, name in enumerate(FEATURES, 1):
+        yield f"up to {name}", labels(lambda one, later=ids[count:]: one not in later)
+    for name, dropped in FEATURES.items():
+        yield f"without {name}", labels(dropped.__ne__)
 
 
 def ablations(result: sr.Classification) -> Iterator[tuple[str, np.ndarray]]:
     """A name, and a class number for each node."""
-    main, *others = result._scoring.signals
+    labels = _labeller(result)
 
-    def labels(groups: list[str]) -> np.ndarray:
-        names = {name for group in groups for name in GROUPS[group]}
-        return _labels(result, [main, *(signal for signal in others if signal.name in names)])
+    def among(groups: list[str]) -> np.ndarray:
+        return labels({"diffusion", *(one for group in groups for one in GROUPS[group])}.__contains__)
 
     for count, group in enumerate(GROUPS, 1):
-        yield f"up to {group}", labels(list(GROUPS)[:count])
+        yield f"up to {group}", among(list(GROUPS)[:count])
     for group in GROUPS:
-        yield f"without {group}", labels([other for other in GROUPS if other != group])
+        yield f"without {group}", among([other for other in GROUPS if other != group])

@@ -5,7 +5,7 @@ import lazy_loader
 from seedreach.forks import watch_for_forks
 from seedreach.moved import keep_old_addresses
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # The public names are listed in __init__.pyi, where editors find them too. They load on first use, so that
 # `seedreach --help` imports neither Numba nor Polars.

@@ -3,6 +3,10 @@
 import numpy as np
 from scipy import sparse
 
+from seedreach.diffusion.runner import Runner
+from seedreach.learn.settings import checked_settings
+from seedreach.learn.tasks.classes import ClassTask
+
 
 def planted(affinity, *, n_nodes=600, degree=10, directed=False, seed=0):
     """Node i has class i % len(affinity), and links to a class in proportion to its row of ``affinity``."""
@@ -15,6 +19,11 @@ def planted(affinity, *, n_nodes=600, degree=10, directed=False, seed=0):
     links = sparse.csr_array((np.ones(len(sources)), (sources, targets)), shape=(n_nodes, n_nodes))
     links.data[:] = 1
     return links if directed else links.maximum(links.T), truth
+
+
+def class_task(problem):
+    """One in which every node counts as reached."""
+    return ClassTask.of(problem, checked_settings(), Runner(2), voted=np.ones(len(problem.targets), bool))
 
 
 def first_labels(truth, count):

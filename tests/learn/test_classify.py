@@ -6,7 +6,7 @@ import pytest
 from threadpoolctl import threadpool_limits
 
 import seedreach as sr
-from seedreach.learn.named import DECAYS_TO_TRY
+from seedreach.learn.simulation import DECAYS_TO_TRY
 from tests.learn.planted import first_labels, planted
 
 SCHEMES = ["auto", "balanced"]

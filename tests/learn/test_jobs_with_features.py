@@ -6,7 +6,7 @@ from sklearn.model_selection import cross_val_score
 
 import seedreach as sr
 from seedreach.learn.suggest.variance import choose_by_variance
-from tests.learn.auto.features.made import N, blobs, classes, edges_within, first, random_edges, texts
+from tests.learn.features.made import N, blobs, classes, edges_within, first, random_edges, texts
 
 TRUTH = classes()
 

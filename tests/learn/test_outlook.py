@@ -3,7 +3,7 @@ import pytest
 from scipy import sparse
 
 import seedreach as sr
-from seedreach.learn.outlook import confidence_shift
+from seedreach.learn.tasks.outlook import confidence_shift
 
 
 @pytest.mark.parametrize(

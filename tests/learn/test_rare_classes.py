@@ -4,8 +4,8 @@ from scipy import sparse
 from sklearn import metrics
 
 import seedreach as sr
-from seedreach.learn.class_weights import balanced_weights, choose
-from seedreach.learn.per_class import rare_class
+from seedreach.learn.tasks.per_class import rare_class
+from seedreach.learn.tasks.rules import balanced_weights, choose
 
 N = 1500
 TRUTH = np.where(np.arange(N) % 20 == 0, "fraud", "ok")

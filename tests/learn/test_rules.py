@@ -3,7 +3,7 @@ import pytest
 from scipy import sparse
 from sklearn.linear_model import LogisticRegression
 
-from seedreach.learn.rules import apply_rule
+from seedreach.learn.tasks.rules import apply_rule
 
 
 def test_rmag_is_the_square_over_the_average_label():

@@ -7,7 +7,7 @@ from polars.testing import assert_frame_equal
 
 import seedreach as sr
 from benchmarks import generated
-from seedreach.learn.auto import plan
+from seedreach.learn import budget
 from seedreach.partitioned import runner
 from tests.partitioned.both_ways import both_ways, random_edges, write_parts
 
@@ -114,7 +114,7 @@ def test_real_graphs(name, scheme, data_dir, tmp_path):
 )
 def test_auto_runs_the_same_parts_to_the_same_end(weighted, options, tmp_path, monkeypatch):
     if "bipartite" in options:
-        monkeypatch.setattr(plan, "_MOST_SIZE_UNSMOOTHED", 0)
+        monkeypatch.setattr(budget, "_MOST_SIZE_UNSMOOTHED", 0)
     ends, truth = generated.planted(3000, n_classes=3, edges_per_node=5)
     edges = pl.DataFrame({"source": ends[0], "target": ends[1]})
     if weighted:

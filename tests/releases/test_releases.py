@@ -12,7 +12,7 @@ import typer
 from sklearn.base import clone
 
 import seedreach as sr
-from seedreach.moved import MOVED
+from seedreach.moved import MOVED, RETIRED
 from tests.examples import examples_in, pages_in, run_examples
 from tests.releases import behaviour, interface
 
@@ -118,7 +118,7 @@ def test_moved_classes_load_in_a_process_that_has_imported_nothing():
 
 def test_every_old_address_is_in_some_pickle():
     pickles = b"".join(file.read_bytes() for release in RELEASES for file in release.glob("*.pickle"))
-    assert [address for address in MOVED if address.encode() not in pickles] == []
+    assert [address for address in (*MOVED, *RETIRED) if f"seedreach.{address}".encode() not in pickles] == []
 
 
 def _breaks():

@@ -3,8 +3,8 @@ import pytest
 from scipy import stats
 
 import seedreach as sr
-from seedreach.learn.explain.explanation import Explanation, Vote
-from seedreach.learn.scoring import Clue
+from seedreach.learn.features.attribution import Attribution
+from seedreach.learn.results.explanation import Explanation, Vote
 from seedreach.report import charts
 from seedreach.report.drawing import lay_out
 from seedreach.report.reasons import reasons
@@ -46,6 +46,9 @@ def test_a_long_name_that_all_clues_share_is_named_once():
         (reason,) = reasons(Explanation("n", "red", 1.0, "predicted", (), (), (), clues))
         return reason.feature, [term.feature for term in reason.terms]
 
-    cat, dog = Clue("data/words.csv", "cat", False, 0.5), Clue("data/words.csv", "dog", True, 0.25)
+    cat, dog = (
+        Attribution("data/words.csv", "cat", False, 0.5),
+        Attribution("data/words.csv", "dog", True, 0.25),
+    )
     assert features_named(cat, dog) == ("data/words.csv", [None, None])
-    assert features_named(cat, Clue("age", "high", False, 0.25)) == (None, ["data/words.csv", "age"])
+    assert features_named(cat, Attribution("age", "high", False, 0.25)) == (None, ["data/words.csv", "age"])

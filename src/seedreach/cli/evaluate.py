@@ -85,7 +85,7 @@ def evaluate(
         evaluate_values(problem, held_out, folds, output, keywords(method, run))
         return
 
-    from seedreach.learn.evaluate.evaluate import evaluate
+    from seedreach.learn.evaluate.classes import evaluate
 
     result = evaluate(
         problem, problem.seeds, test=held_out, folds=folds, spectral=spectral,

@@ -70,7 +70,7 @@ def explain(
     find_node(problem.position, node)  # A misspelt id is refused before the run, not after.
 
     from seedreach.learn.classify import classify
-    from seedreach.learn.regress.regress import regress
+    from seedreach.learn.regress import regress
 
     result = (regress if numeric else classify)(problem, problem.seeds, **keywords(choice, method, run))
     _write_explanation(result, node, output, top)

@@ -31,7 +31,7 @@ def evaluate_values(
     import polars as pl
     import polars.selectors as columns
 
-    from seedreach.learn.regress.evaluate import evaluate_regression
+    from seedreach.learn.evaluate.values import evaluate_regression
 
     result = evaluate_regression(problem, problem.seeds, test=test, folds=folds, **options)
     say(*result.notes)

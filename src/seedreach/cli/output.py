@@ -9,7 +9,7 @@ from seedreach.cli.messages import say
 if TYPE_CHECKING:
     import polars as pl
 
-    from seedreach.learn.node_attributes import Result
+    from seedreach.learn.node_attributes import AnyResult
 
 _DECIMALS, _WIDEST = 4, 24
 
@@ -36,7 +36,7 @@ ResultFile = Annotated[
 ]
 
 
-def write_result(result: "Result", output: str | None, **columns: Any) -> None:
+def write_result(result: "AnyResult", output: str | None, **columns: Any) -> None:
     """Write a result's table, or its graph if the name asks for that. `columns` go to its `to_polars`."""
     from seedreach.output.write_table import GRAPH_FORMATS, format_of
 

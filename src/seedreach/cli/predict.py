@@ -67,7 +67,7 @@ def predict(
 
     check_size(output, len(problem.targets), 4 + numeric + scores * len(problem.seeds.classes))
     if numeric:
-        from seedreach.learn.regress.regress import regress
+        from seedreach.learn.regress import regress
 
         to.deliver(regress(problem, problem.seeds, **keywords(method, run)), name_of(edges), run.jobs)
         return

@@ -76,7 +76,7 @@ def rank(
         return
     problem = members.read(inputs, edges, seeds, None)
 
-    from seedreach.learn.rank.rank import rank
+    from seedreach.learn.rank import rank
     from seedreach.output.write_table import check_size
 
     n_rows = len(problem.targets) - len(problem.seeds)
@@ -98,7 +98,7 @@ def explain_rank(
     problem = members.read(inputs, *files, output)
     find_node(problem.position, node)
 
-    from seedreach.learn.rank.rank import rank
+    from seedreach.learn.rank import rank
 
     ranking = rank(problem, problem.seeds, **options)
     why = find_node(ranking.explain, node)
@@ -126,7 +126,7 @@ def evaluate_rank(
     check_output(output, files_of([test]))
     problem = members.read(inputs, *files, output)
 
-    from seedreach.learn.rank.evaluate import evaluate_ranking
+    from seedreach.learn.evaluate.members import evaluate_ranking
 
     hidden = None if test is None else members.read_like_seeds(inputs, test, problem.graph)
     table = evaluate_ranking(problem, problem.seeds, test=hidden, folds=folds, **options)

@@ -7,9 +7,9 @@ import typer
 from seedreach.cli.messages import say
 
 if TYPE_CHECKING:
-    from seedreach.learn.classification import Classification
-    from seedreach.learn.rank.ranking import Ranking
-    from seedreach.learn.regress.regression import Regression
+    from seedreach.learn.results.classification import Classification
+    from seedreach.learn.results.ranking import Ranking
+    from seedreach.learn.results.regression import Regression
 
 ReportFile = Annotated[
     str | None,

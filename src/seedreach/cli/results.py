@@ -11,7 +11,7 @@ from seedreach.cli.report import save_report
 from seedreach.errors import InputError
 
 if TYPE_CHECKING:
-    from seedreach.learn.node_attributes import Result
+    from seedreach.learn.node_attributes import AnyResult
 
 _TITLES = {"Classification": "Labels for", "Ranking": "Ranking of", "Regression": "Values for"}
 _NO_MODELS = {".csv", ".tsv", ".parquet", ".jsonl", ".xlsx", ".graphml", ".gexf"}
@@ -47,7 +47,7 @@ class Destinations(NamedTuple):
                 "For the results, use -o. Give --save a name such as result.model."
             )
 
-    def deliver(self, result: "Result", source: str | None, jobs: int | None, **columns: Any) -> None:
+    def deliver(self, result: "AnyResult", source: str | None, jobs: int | None, **columns: Any) -> None:
         """`source` names the edges' file, and `columns` go to the result's `to_polars`."""
         say(*result.notes)
         if self.save is not None:

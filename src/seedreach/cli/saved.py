@@ -10,7 +10,7 @@ from seedreach.cli.results import Destinations
 from seedreach.errors import InputError
 
 if TYPE_CHECKING:
-    from seedreach.output.saved.records import Saved
+    from seedreach.output.saved.model_file import Saved
 
 SaveFile = Annotated[
     str | None,
@@ -62,11 +62,7 @@ def columns_for(result: Any, scores: bool, top: int | None, min_confidence: floa
 
 def with_min_confidence(result: Any, least: float) -> Any:
     """The same model under another threshold, if one is given."""
-    if not least:
-        return result
-    stricter = replace(result, _min_confidence=least)
-    stricter._imitation(result._imitation())
-    return stricter
+    return replace(result, _min_confidence=least) if least else result
 
 
 def deliver_again(

@@ -13,6 +13,11 @@ TWO_STEP = ("shared_targets", "shared_sources")
 OPPOSITE = {"forward": "reversed", "reversed": "forward", "undirected": "undirected"}
 
 
+def one_step_directions(direction: str) -> tuple[str, ...]:
+    """The direction "combo" is two runs, one each way."""
+    return ("forward", "reversed") if direction == "combo" else (direction,)
+
+
 @singledispatch
 def learners(graph: Graph, direction: str) -> Adjacency:
     """Row j lists the nodes that learn from j, which is the way that a search from the seeds runs.

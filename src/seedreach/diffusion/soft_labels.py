@@ -18,11 +18,11 @@ from seedreach.diffusion.randomness import RandomState, as_random_state
 from seedreach.diffusion.runner import Runner
 from seedreach.diffusion.schemes import Scheme, as_scheme
 from seedreach.diffusion.view import View
-from seedreach.display import Displayed
 from seedreach.errors import InputError, import_extra
 from seedreach.forks import refuse_if_forked
 from seedreach.graph.problem import Problem
 from seedreach.graph.values import as_series, as_text
+from seedreach.hooks import Displayed
 from seedreach.ingest.problem import as_problem
 
 

@@ -11,12 +11,12 @@ from seedreach.graph.graph import Graph
 from seedreach.graph.problem import Problem
 from seedreach.graph.values import is_from
 from seedreach.ingest.edges.networks import ListedGraph, network_of_igraph, network_of_networkx, second_side
-from seedreach.learn.node_attributes import PREFIX, NodeAttributes, Result
+from seedreach.learn.node_attributes import PREFIX, AnyResult, NodeAttributes
 from seedreach.wording import a_type, counted, listed, warn
 
 
 def annotate(
-    graph: Any, result: Result, *, prefix: str = PREFIX, overwrite: bool = False, **columns: Any
+    graph: Any, result: AnyResult, *, prefix: str = PREFIX, overwrite: bool = False, **columns: Any
 ) -> None:
     """Give the nodes of a NetworkX or igraph graph an attribute for each column of a result.
 

@@ -1,30 +1,36 @@
 """Label every node: score the classes, apply a decision rule, and calibrate."""
 
 from dataclasses import replace
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, cast
 
 import numpy as np
+from scipy import sparse
 
-from seedreach.arrays import Sparse
+from seedreach.arrays import Array, Sparse
+from seedreach.checks import one_of, real_number
 from seedreach.diffusion.directions import ONE_STEP
 from seedreach.diffusion.functions import Curve
 from seedreach.diffusion.randomness import RandomState
 from seedreach.diffusion.runner import Runner
 from seedreach.diffusion.schemes import Scheme
-from seedreach.diffusion.view import View
 from seedreach.errors import InputError
 from seedreach.forks import refuse_if_forked
 from seedreach.graph.problem import Problem
 from seedreach.ingest.featured import as_featured_problem
-from seedreach.learn.auto.plan import left_out
-from seedreach.learn.auto.score import Asked, score_auto, score_features_alone
 from seedreach.learn.blas import one_blas_thread
-from seedreach.learn.classification import Classification
-from seedreach.learn.decide import Deciding, decide, in_order_of_seeds
-from seedreach.learn.named import score_named
-from seedreach.learn.settings import checked_settings, refuse_unused_features
+from seedreach.learn.budget import Budget
+from seedreach.learn.context import voters
+from seedreach.learn.results.classification import Classification
+from seedreach.learn.rows import map_values, with_values
+from seedreach.learn.settings import Settings, checked_settings
+from seedreach.learn.signals.diffusion import MainDiffusion
+from seedreach.learn.stack import Stack, fit_stack, left_out, simulate_named
+from seedreach.learn.tasks.calibration import fair_tests, fit_curve, set_threshold
+from seedreach.learn.tasks.classes import ClassTask, in_order_of_seeds
+from seedreach.learn.tasks.outlook import chance_note, confidence_shift, outlook
+from seedreach.learn.tasks.rules import CLASS_WEIGHTS, RULES, apply_rule, balanced_weights, weighted
+from seedreach.learn.tasks.task import Evidence
 from seedreach.pieced import by_rows, summed
-from seedreach.resources import count_threads
 from seedreach.wording import counted, option, quoted, warn
 
 
@@ -87,7 +93,6 @@ def classify(
         raise InputError("classify needs labels: give a mapping from node to class.")
     refuse_if_forked()
     given = as_featured_problem(graph, labels, features)
-    refuse_unused_features(given, method.name)
     with Runner(n_jobs, scheduler) as runner:
         return classify_problem(given, method, runner)
 
@@ -95,70 +100,97 @@ def classify(
 class Method(NamedTuple):
     """The settings of `classify`, checked."""
 
-    name: str
-    view: View
-    n_simulations: int
-    asked: Asked
-    deciding: Deciding
+    settings: Settings
+    rule: str
+    balanced: bool
+    min_confidence: float
 
 
 def checked_method(
-    *,
-    effort: str = "normal",
-    scheme: str | Scheme = "auto",
-    kernel: str = "ranked",
-    direction: str | None = None,
-    n_simulations: int | None = None,
-    n_neighbors: int | None = None,
-    sketch_size: int | None = None,
-    offset: float | None = None,
-    decay: Curve | Literal["auto"] | None = None,
-    error: float | None = None,
-    rule: str | None = None,
-    class_weight: str | None = None,
-    min_confidence: float = 0.0,
-    random_state: RandomState = 0,
+    *, rule: str | None = None, class_weight: str | None = None, min_confidence: float = 0.0, **shared: Any
 ) -> Method:
-    settings = checked_settings(
-        effort=effort, scheme=scheme, kernel=kernel, direction=direction, n_simulations=n_simulations,
-        n_neighbors=n_neighbors, sketch_size=sketch_size, offset=offset, decay=decay, error=error,
-        random_state=random_state,
-    )  # fmt: skip
-    return Method(*settings, Deciding.of(rule, class_weight, min_confidence))
+    settings, rule = checked_settings(**shared), one_of("rule", "mag" if rule is None else rule, RULES)
+    if real_number("the least confidence", min_confidence) > 1:
+        raise InputError(f"the least confidence is a probability from 0 to 1, not {min_confidence:g}.")
+    if class_weight is not None:
+        one_of("class weight", class_weight, CLASS_WEIGHTS)
+    return Method(settings, rule, class_weight is not None, min_confidence)
 
 
-def classify_problem(given: Problem, method: Method, runner: Runner) -> Classification:
+def classify_problem(
+    given: Problem, method: Method, runner: Runner, *, with_edges: bool = True
+) -> Classification:
     """The graph may be in memory or in pieces, if the runner is of the same kind."""
-    (name, view, count, asked, deciding), direction = method, method.asked.direction
-    (problem, class_order), auto = in_order_of_seeds(given), name == "auto"
+    (problem, order), settings = in_order_of_seeds(given), method.settings
+    task = ClassTask.of(voters(problem), settings, runner, with_edges=with_edges)
     with one_blas_thread():
-        if auto:
-            scored = score_auto(problem, runner, view, asked)
+        if settings.auto and task.budget.stacked and len(task.rows):
+            stack, soft, summary, _ = fit_stack(task)
         else:
-            scored = score_named(problem, runner, f"{name} scheme", view, direction or "undirected", count)
-        result = decide(given, problem, class_order, scored, deciding, runner.n_threads, raw=not auto)
-    _warn_of_one_way(problem, scored[0], direction)
+            if problem.features:
+                warn(
+                    "the features are not used: auto weighs them only among 2 to 500 classes "
+                    "that fit in a table."
+                )
+            soft, simulated, summary = simulate_named(replace(task, problem=problem))
+            stack = Stack(
+                [MainDiffusion(Evidence(cast(Array, soft)), simulated=simulated)], np.ones(1), weighed=False
+            )
+        result = _decided(given, problem, replace(stack, order=order), soft, method, runner.n_threads)
+    _warn_of_one_way(replace(task.budget, problem=problem), soft)
     if len(given.seeds.classes) == 1:
         warn(
             f"every seed is {quoted(given.seeds.classes[0])}, so every node that they reach gets that label. "
             "To find more nodes like them, use seedreach rank (in Python, sr.rank)."
         )
-    omissions = left_out(problem, asked.effort, direction) if auto else []
-    return replace(result, notes=(*result.notes, *omissions))
+    return replace(result, notes=(summary, *result.notes, *(left_out(task.budget) if settings.auto else ())))
 
 
-def classify_by_features(
-    given: Problem, deciding: Deciding, random_state: int, n_jobs: int | None
+def _decided(
+    given: Problem, problem: Problem, stack: Stack, soft: Sparse, method: Method, n_threads: int
 ) -> Classification:
-    """Label the nodes as if there were no edges. The settings must be ones that `classify` has accepted."""
-    problem, class_order = in_order_of_seeds(given)
-    with one_blas_thread():
-        scored = score_features_alone(problem, random_state, count_threads(n_jobs))
-        return decide(given, problem, class_order, scored, deciding, count_threads(n_jobs), raw=False)
+    """Apply the rule, calibrate, and say what to expect. The classes go back to the order of ``given``."""
+    seeds, order = problem.seeds, stack.order
+    rows = seeds.nodes - problem.targets.start
+    ranking = apply_rule(method.rule, soft, soft[rows], seeds.labels)
+    tests = fair_tests(ranking[rows], seeds.labels)
+    held_out, truth = ranking[rows[tests]], seeds.labels[tests]
+    stacked = stack.weighed and method.rule == "mag"
+    curve = fit_curve(held_out, truth, multi_label=seeds.multi_label, stacked=stacked)
+    probabilities = map_values(ranking, curve, n_threads)
+    threshold = set_threshold(probabilities[rows[tests]], truth) if seeds.multi_label and len(tests) else 0.5
+
+    on_chance, weights = chance_note(problem, held_out, truth), None
+    if method.balanced:
+        weights = balanced_weights(probabilities)
+        held_out, weights = weighted(probabilities[rows[tests]], weights), weights[order.argsort()]
+    shift = confidence_shift(probabilities, rows, rows[tests]) if stacked and not method.balanced else 0.0
+    accuracy, notes = outlook(seeds, held_out, truth, balanced=method.balanced, shift=shift)
+
+    def renamed(scores: Sparse) -> Sparse:
+        columns = order.astype(scores.indices.dtype)[scores.indices]
+        return sparse.csr_array((scores.data, columns, scores.indptr), shape=scores.shape)
+
+    probabilities = by_rows(renamed, probabilities)
+    raw = None
+    if not method.settings.auto:
+        raw = by_rows(lambda like, rows: with_values(like, rows.data), probabilities, soft)
+    return Classification(
+        given,
+        (*notes, *on_chance),
+        stack,
+        accuracy,
+        probabilities,
+        raw,
+        threshold,
+        method.min_confidence,
+        weights,
+    )
 
 
-def _warn_of_one_way(problem: Problem, soft: Sparse, direction: str | None) -> None:
-    if direction in (None, "undirected") or not problem.graph.directed:
+def _warn_of_one_way(budget: Budget, soft: Sparse) -> None:
+    problem, direction = budget.problem, budget.direction
+    if direction in (None, "undirected"):
         return
     unreached = by_rows(lambda rows: np.diff(rows.indptr) == 0, soft)
     unreached[problem.seeds.nodes - problem.targets.start] = False

@@ -11,14 +11,14 @@ from seedreach.arrays import Array
 from seedreach.errors import InputError
 from seedreach.graph.values import as_text
 from seedreach.ingest.members import MEMBER, NON_MEMBER
-from seedreach.learn.apply.newcomers import Newcomers
-from seedreach.learn.classification import Classification
-from seedreach.learn.rank.ranking import Ranking
-from seedreach.learn.rank.trials import members_among
-from seedreach.learn.regress.regression import Regression
+from seedreach.learn.results.classification import Classification
+from seedreach.learn.results.newcomers import Newcomers
+from seedreach.learn.results.ranking import Ranking
+from seedreach.learn.results.regression import Regression
+from seedreach.learn.tasks.members import members_among
 from seedreach.wording import a_type
 
-Result = Classification | Ranking | Regression
+AnyResult = Classification | Ranking | Regression
 
 # Gephi, igraph and GML take a plain "label" for a node's caption, and users keep their true classes there.
 PREFIX = "seedreach_"
@@ -32,14 +32,14 @@ class NodeAttributes:
     _rows: Array
 
     @classmethod
-    def of(cls, result: Result, prefix: str, options: dict[str, Any]) -> "NodeAttributes":
+    def of(cls, result: AnyResult, prefix: str, options: dict[str, Any]) -> "NodeAttributes":
         """``options`` are those of the result's ``to_polars``."""
         if isinstance(result, Newcomers):
             raise InputError(
                 "newcomers have no graph of their own. Use their to_polars(), or for NetworkX: "
                 'nx.set_node_attributes(graph, newcomers, "seedreach_label").'
             )
-        if not isinstance(result, Result):
+        if not isinstance(result, AnyResult):
             raise InputError(
                 f"nodes get their attributes from the result of classify, rank or regress, not from "
                 f"{a_type(result)}."

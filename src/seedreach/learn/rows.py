@@ -100,3 +100,8 @@ def entries_in(scores: Sparse, labels: Sparse) -> Array:
         return np.asarray(per_entry(matrix, np.arange(matrix.shape[0])) * matrix.shape[1] + matrix.indices)
 
     return np.isin(cells(scores), cells(labels))
+
+
+def has_classmate(labels: Sparse) -> Array:
+    """For each seed, whether another seed has one of its classes."""
+    return np.asarray(reduce_rows(np.maximum, labels, np.bincount(labels.indices)[labels.indices]) > 1)

@@ -11,7 +11,7 @@ from seedreach.errors import InputError
 from seedreach.graph.graph import Graph
 from seedreach.graph.values import as_text
 from seedreach.ingest.files.source import FilePath
-from seedreach.learn.node_attributes import PREFIX, NodeAttributes, Result
+from seedreach.learn.node_attributes import PREFIX, AnyResult, NodeAttributes
 from seedreach.output.destination import check_destination
 from seedreach.output.write_table import format_of, writing
 from seedreach.output.xml_text import escaped, has_forbidden, spelt_out
@@ -67,7 +67,7 @@ _DIALECTS = {
 }
 
 
-def write_graph(result: Result, path: FilePath, **columns: Any) -> None:
+def write_graph(result: AnyResult, path: FilePath, **columns: Any) -> None:
     """Write the graph of a result, with the result's columns as attributes of its nodes, for Gephi.
 
     Args:

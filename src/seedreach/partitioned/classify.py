@@ -145,8 +145,8 @@ def _checked(settings: dict[str, Any]) -> Method:
     features, method = settings.pop("features", None), checked_method(**settings)
     for refused, what in {
         "features": features is not None,
-        "the density kernel": method.view.kernel.sketched,
-        "thorough effort": method.asked.effort == "thorough",
+        "the density kernel": method.settings.view.kernel.sketched,
+        "thorough effort": method.settings.effort == "thorough",
     }.items():
         if what:
             raise InputError(

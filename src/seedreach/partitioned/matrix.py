@@ -1,4 +1,4 @@
-"""Products with the matrix of a graph in pieces. Importing this lets `learn/auto/matrix.py` take one."""
+"""Products with the matrix of a graph in pieces. Importing this lets `learn/matrix.py` take one."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from seedreach.arrays import Array
-from seedreach.learn.auto import matrix
+from seedreach.learn import matrix
 from seedreach.partitioned.folder import Folder
 from seedreach.partitioned.graph import Inlet, PiecedAdjacency, Weights
 from seedreach.partitioned.table import Recipe, Stored, Table, whole

@@ -13,7 +13,7 @@ from seedreach.graph.graph import Graph
 from seedreach.graph.ids import NodeIds, SortedValues
 from seedreach.graph.problem import Problem
 from seedreach.graph.seeds import Seeds
-from seedreach.learn.classification import Classification
+from seedreach.learn.results.classification import Classification
 from seedreach.partitioned.files import parquet
 from seedreach.partitioned.folder import Folder
 from seedreach.partitioned.numbering import Ids
@@ -43,7 +43,7 @@ def write_parts(
     unfinished, chances, seeds = output / f"{OWN}unfinished", result._probabilities, result.problem.seeds
     unfinished.remove()
     unfinished.make()
-    bare = replace(result, problem=None, _probabilities=None, _soft=None, _scoring=None)
+    bare = replace(result, problem=None, _probabilities=None, _soft=None, _stack=None)
     rows, names, tasks = seeds.nodes - result.problem.targets.start, [], []
     for piece, first in enumerate(chances.bounds[:-1].tolist()):
         soft = None if result._soft is None else result._soft.recipes[piece]

@@ -52,16 +52,18 @@ class Costs(NamedTuple):
 
     @classmethod
     def of(cls, method: Method, n_seeds: int, n_classes: int, n_nodes: int, *, weighted: bool) -> "Costs":
-        view, auto = method.view, method.name == "auto"
+        view, auto = method.settings.view, method.settings.auto
         words = min(view.kernel.size + 1, n_seeds)
         words = 2 * log_capacity(n_seeds, words) if isinstance(view.scheme, Reach) else words
         votes = (
-            n_classes if is_dense(n_nodes, n_classes) else min(n_classes, 2 * words * method.n_simulations)
+            n_classes
+            if is_dense(n_nodes, n_classes)
+            else min(n_classes, 2 * words * method.settings.n_simulations)
         )
         votes *= len(view.kernel.decays)
         tables = auto * 4 * (min(n_classes, 500) + _WIDEST_BLOCK)
         node = 100 + max(24 * words + 32 * votes, 4 * tables)
-        at_once = min(simulations_at_a_time(n_nodes), method.n_simulations)
+        at_once = min(simulations_at_a_time(n_nodes), method.settings.n_simulations)
         on_disk = 60 + at_once * 36 * words + 24 * min(votes, 4 * words) + 5 * tables
         return cls(90 if weighted else 40, node, 60 if weighted else 32, on_disk)
 

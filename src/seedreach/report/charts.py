@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from seedreach.arrays import Array
-from seedreach.learn.calibration import fair_tests
-from seedreach.learn.classification import Classification
+from seedreach.learn.results.classification import Classification
+from seedreach.learn.tasks.calibration import fair_tests
 from seedreach.report.tables import by_confidence
 
 _POINTS = 50

@@ -1,6 +1,6 @@
 """The page about a classification."""
 
-from seedreach.learn.classification import Classification
+from seedreach.learn.results.classification import Classification
 from seedreach.report import charts, tables
 from seedreach.report.drawing import drawings
 from seedreach.report.held_out import found_classes

@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from seedreach.learn.classification import Classification
-from seedreach.learn.explain.explanation import Explanation, Vote
-from seedreach.learn.explain.votes import caveats
+from seedreach.learn.results.classification import Classification
+from seedreach.learn.results.explanation import Explanation, Vote
 from seedreach.report.tables import by_confidence, ids_of
 
 _MOST_VOTES, _MOST_HOPS = 5, 6
@@ -46,7 +45,7 @@ class Drawing(NamedTuple):
 
     @property
     def caveats(self) -> list[str]:
-        return caveats(self.explanation.parts)
+        return list(self.explanation.caveats)
 
 
 def drawings(result: Classification) -> list[Drawing]:

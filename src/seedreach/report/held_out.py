@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from seedreach.learn import per_class
-from seedreach.learn.calibration import fair_tests
-from seedreach.learn.classification import Classification
+from seedreach.learn.results.classification import Classification
+from seedreach.learn.tasks import per_class
+from seedreach.learn.tasks.calibration import fair_tests
 
 _FEWEST_TESTS, _MOST_CLASSES, _MOST_CONFUSED = 10, 20, 10
 

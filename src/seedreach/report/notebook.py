@@ -1,7 +1,7 @@
 """What a notebook shows of a result: a few rows and a small drawing, whatever the size of the graph."""
 
 from functools import singledispatch
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -9,17 +9,12 @@ from seedreach.diffusion.soft_labels import SoftLabels
 from seedreach.errors import MissingExtraError
 from seedreach.forks import refuse_if_forked
 from seedreach.ingest.values.problem import values_of
-from seedreach.learn.apply.classes import NewLabels
-from seedreach.learn.apply.newcomers import NewcomerExplanation
-from seedreach.learn.classification import STATUSES, Classification
-from seedreach.learn.evaluate.evaluation import Evaluation
-from seedreach.learn.explain.explanation import Explanation
-from seedreach.learn.rank.newcomers import NewRanks
-from seedreach.learn.rank.ranking import Ranking
-from seedreach.learn.regress import regression
-from seedreach.learn.regress.evaluation import RegressionEvaluation
-from seedreach.learn.regress.explain import ValueExplanation, rounded
-from seedreach.learn.regress.newcomers import NewValues
+from seedreach.learn.evaluate.evaluation import Evaluation, RegressionEvaluation
+from seedreach.learn.results import regression
+from seedreach.learn.results.classification import STATUSES, Classification, NewLabels
+from seedreach.learn.results.explanation import Explanation, NewcomerExplanation, ValueExplanation, rounded
+from seedreach.learn.results.ranking import NewRanks, Ranking
+from seedreach.learn.results.regression import NewValues
 from seedreach.report.drawing import lay_out
 from seedreach.report.numbers import example, number_format, value_axis
 from seedreach.report.numbers_charts import histogram
@@ -104,7 +99,7 @@ def _regression(result: regression.Regression) -> dict[str, Any]:
 
 @_contents.register
 def _new_labels(newcomers: NewLabels) -> dict[str, Any]:
-    labelled = cast(Classification, newcomers._labelled)
+    labelled = newcomers._labelled
     return _classification(labelled) | _headed("classes", newcomers, newcomers.notes, with_seeds=False)
 
 

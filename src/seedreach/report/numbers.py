@@ -9,9 +9,9 @@ import polars as pl
 
 from seedreach.arrays import Array
 from seedreach.ingest.values.problem import values_of
-from seedreach.learn.auto.signal import evenly
-from seedreach.learn.regress.explain import ValueExplanation, rounded
-from seedreach.learn.regress.regression import STATUSES, Regression
+from seedreach.learn.blocks import evenly
+from seedreach.learn.results.explanation import ValueExplanation, rounded
+from seedreach.learn.results.regression import STATUSES, Regression
 from seedreach.report.drawing import Drawing, lay_out
 from seedreach.report.numbers_charts import Axis, histogram
 from seedreach.report.render import render

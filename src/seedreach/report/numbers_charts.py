@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seedreach.arrays import Array
-from seedreach.learn.regress.explain import rounded
+from seedreach.learn.results.explanation import rounded
 
 _MOST_TICKS, _BINS = 6, 24
 

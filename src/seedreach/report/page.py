@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 from seedreach.errors import InputError, import_extra
 from seedreach.ingest.files.source import FilePath
-from seedreach.learn.classification import Classification
-from seedreach.learn.rank.ranking import Ranking
-from seedreach.learn.regress.regression import Regression
+from seedreach.learn.results.classification import Classification
+from seedreach.learn.results.ranking import Ranking
+from seedreach.learn.results.regression import Regression
 from seedreach.output.destination import check_destination, replacing
 from seedreach.report.classes import classes_page
 from seedreach.report.numbers import numbers_page

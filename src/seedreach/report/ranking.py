@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from seedreach.ingest.members import MEMBER, NON_MEMBER
-from seedreach.learn.rank.ranking import Ranking
-from seedreach.learn.rank.trials import members_among
+from seedreach.learn.results.ranking import Ranking
+from seedreach.learn.tasks.members import members_among
 from seedreach.report.drawing import Drawing, lay_out
 from seedreach.report.render import render
 

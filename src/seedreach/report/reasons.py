@@ -3,9 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from seedreach.learn.explain.clues import leading_clues
-from seedreach.learn.explain.explanation import Explanation
-from seedreach.learn.regress.explain import ValueExplanation, rounded
+from seedreach.learn.results.explanation import Explanation, ValueExplanation, leading_clues, rounded
 
 _SLIGHT, _SHORT_NAME = 0.05, 12
 

@@ -7,7 +7,7 @@ import numpy as np
 from seedreach.arrays import Array
 from seedreach.diffusion.directions import ONE_STEP
 from seedreach.errors import InputError
-from seedreach.learn.classification import STATUSES, Classification
+from seedreach.learn.results.classification import STATUSES, Classification
 from seedreach.learn.suggest.suggest import suggest
 
 MOST_ROWS = 10
@@ -83,10 +83,10 @@ def least_certain(result: Classification) -> list[Doubt]:
 def next_labels(result: Classification, n_jobs: int | None) -> NextLabels:
     """The default suggestions under auto, and else those of the result's own scheme and direction."""
     problem, options = result.problem, dict[str, Any]()
-    views = [part.view for part in result._evidence(int(problem.seeds.nodes[0])) if part.view]
+    views = result._stack.views_at(int(result._seed_rows[0]))
     if views:
         options["random_state"] = views[0].random_state
-    if views and not result._scoring.blended and not problem.features:
+    if views and not result._stack.weighed and not problem.features:
         options["scheme"] = views[0].scheme
         if views[0].direction in ONE_STEP:
             options["direction"] = views[0].direction

@@ -8,8 +8,8 @@ from scipy import sparse
 import seedreach as sr
 from seedreach.ingest.batch import as_batch
 from seedreach.ingest.featured import as_featured_problem
-from seedreach.learn.auto.features.placing import place
-from seedreach.learn.auto.features.space import build_space
+from seedreach.learn.features.placing import place
+from seedreach.learn.features.space import build_space
 from tests import town
 
 EDGES, PEOPLE, _, _ = town.split()

@@ -10,9 +10,9 @@ from scipy import sparse
 from sklearn.metrics import accuracy_score, f1_score
 
 import seedreach as sr
-from seedreach.learn.rules import RULES
+from seedreach.learn.tasks.rules import RULES
 
-module = importlib.import_module("seedreach.learn.evaluate.evaluate")
+module = importlib.import_module("seedreach.learn.evaluate.classes")
 
 N = 120
 GROUPS = np.arange(N) % 3
@@ -266,9 +266,9 @@ def test_a_fold_that_leaves_no_seed_with_a_mass_is_named_as_the_cause():
         sr.evaluate(graph, {0: "a", 1: "a", 3: "b"})
 
 
-@pytest.mark.parametrize(("job", "module"), [("evaluate", "evaluate"), ("evaluate_regression", "regress")])
+@pytest.mark.parametrize(("job", "module"), [("evaluate", "classes"), ("evaluate_regression", "values")])
 def test_folds_do_not_silence_the_warnings_of_other_threads(job, module, monkeypatch):
-    evaluation = importlib.import_module(f"seedreach.learn.{module}.evaluate")
+    evaluation = importlib.import_module(f"seedreach.learn.evaluate.{module}")
     name = "classify" if job == "evaluate" else "regress"
     run, filters = getattr(evaluation, name), []
 

@@ -6,7 +6,7 @@ from scipy import sparse
 from sklearn.metrics import f1_score, mean_squared_error, precision_recall_curve
 
 from seedreach.learn.evaluate import metrics
-from seedreach.learn.per_class import class_counts
+from seedreach.learn.tasks.per_class import class_counts
 
 
 def rows(values):

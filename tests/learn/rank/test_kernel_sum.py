@@ -11,16 +11,15 @@ def exact_sums(ranking, signs, decay):
     """From each simulation's own draws, by all pairs of costs."""
     problem = ranking.problem
     sums, mass = np.zeros(problem.graph.n_nodes), problem.mass
-    for part in ranking._evidence(0):
-        network = prepare(problem, part.view).network
-        for simulation in part.simulations:
-            edges, through = brute_force.from_arcs(network.draw(part.view.random_state, simulation))
+    for signal in ranking._stack.signals:
+        (view,), count = signal.simulated.views, signal.simulated.n_simulations
+        network = prepare(problem, view).network
+        for simulation in range(count):
+            edges, through = brute_force.from_arcs(network.draw(view.random_state, simulation))
             for i, row in enumerate(brute_force.all_pairs(edges, through, network.bottleneck)):
                 for j, sign in signs.items():
                     if np.isfinite(row[j]):
-                        sums[i] += (
-                            sign * mass[j] * mass[row <= row[j]].sum() ** -decay / len(part.simulations)
-                        )
+                        sums[i] += sign * mass[j] * mass[row <= row[j]].sum() ** -decay / count
     return sums
 
 

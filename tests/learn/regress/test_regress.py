@@ -10,11 +10,12 @@ import seedreach as sr
 from seedreach.diffusion.network import build_network
 from seedreach.diffusion.schemes import as_scheme
 from seedreach.ingest.values.problem import as_valued_problem
-from seedreach.learn.regress.evaluate import evaluate_regression
-from seedreach.learn.regress.harmonic import FirstSeed
-from seedreach.learn.regress.intervals import fit_errors
-from seedreach.learn.regress.regress import regress
-from seedreach.learn.regress.trends import fit_trend
+from seedreach.learn.context import Context
+from seedreach.learn.evaluate.values import evaluate_regression
+from seedreach.learn.regress import regress
+from seedreach.learn.ridge import ridge_with_best_penalty
+from seedreach.learn.signals.harmonic import first_seed_chances, harmonic_means
+from seedreach.learn.tasks.intervals import fit_errors
 from tests.brute_force import all_pairs, density_labels, from_arcs
 from tests.learn.exact_kernel import random_links
 
@@ -76,7 +77,7 @@ def test_the_walk_is_the_harmonic_solution_and_holds_seeds_out():
     links = np.triu(links, 1) + np.triu(links, 1).T
     values = some(noise(size=40), 10)
     problem = as_valued_problem(sparse.csr_array(links), values)
-    seeds, walk = problem.seeds.nodes, FirstSeed.of(problem, 100, 1)
+    seeds, walk = problem.seeds.nodes, Context(problem, 1)
     known, laplacian = np.array([values[seed] for seed in seeds]), np.diag(links.sum(axis=1)) - links
 
     def chances(kept):
@@ -90,18 +91,18 @@ def test_the_walk_is_the_harmonic_solution_and_holds_seeds_out():
     for index, seed in enumerate(seeds):
         expected[seed] = chances(np.delete(np.arange(10), index))[seed]
     np.testing.assert_allclose(
-        walk.means(known[:, None].astype(np.float32), 16)[:, 0], expected @ known, atol=0.01
+        harmonic_means(walk, 100, known[:, None].astype(np.float32), 16)[:, 0], expected @ known, atol=0.01
     )
-    np.testing.assert_allclose([walk.seed_shares(row) for row in range(40)], expected, atol=0.01)
+    np.testing.assert_allclose([first_seed_chances(walk, 100, row) for row in range(40)], expected, atol=0.01)
 
 
 def test_a_trend_holds_each_seed_out():
     table = noise(size=(30, 3)).astype(np.float32)
     rows, targets = np.arange(20), table[:20] @ [1, -2, 0] + 0.01 * noise(size=20)
-    slopes, fit = fit_trend(table, rows, targets)
+    slopes, fit = ridge_with_best_penalty(table, rows, targets)
     np.testing.assert_allclose(slopes, [1, -2, 0, 0], atol=0.03)
     targets[4] += 0.05
-    assert fit_trend(table, rows, targets)[1][4] == pytest.approx(fit[4], abs=1e-6)
+    assert ridge_with_best_penalty(table, rows, targets)[1][4] == pytest.approx(fit[4], abs=1e-6)
 
 
 def test_quantiles_of_errors_worked_by_hand():

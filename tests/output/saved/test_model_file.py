@@ -1,13 +1,13 @@
 import dataclasses
 import datetime as dt
-import importlib
 import json
-import pkgutil
+import pickle
+import pickletools
 import uuid
 import zipfile
 from decimal import Decimal
 from itertools import pairwise
-from pathlib import Path, PurePosixPath
+from pathlib import PurePosixPath
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -16,14 +16,13 @@ import polars as pl
 import pytest
 
 import seedreach as sr
-from seedreach import learn
+from seedreach.learn.signals.registry import SIGNALS
+from seedreach.output.saved import schema
 from seedreach.output.saved.packing import pack, unpack
 from seedreach.output.saved.recognise import MANIFEST
-from seedreach.output.saved.records import NAMES
 from tests import town
-from tests.output.saved.record import answers
+from tests.runs import RUNS, answers, newcomers_of
 
-KEPT = sorted(Path(__file__).parent.glob("version_*/*.model"))
 PATH = [("a", "b"), ("b", "c"), ("c", "d")]
 
 
@@ -35,12 +34,6 @@ def file(tmp_path):
 def reloaded(result, file):
     result.save(file)
     return sr.load(file)
-
-
-def leaves(tree):
-    if isinstance(tree, dict):
-        tree = list(tree.values())
-    return [leaf for item in tree for leaf in leaves(item)] if isinstance(tree, list | tuple) else [tree]
 
 
 @pytest.mark.parametrize(("job", "featured"), town.MODELS)
@@ -56,15 +49,33 @@ def test_a_loaded_result_answers_to_the_last_bit(job, featured, file):
     assert file.stat().st_size <= 1.05 * len(first)
 
 
-@pytest.mark.parametrize("path", KEPT, ids=lambda path: f"{path.parent.name}/{path.stem}")
-def test_files_of_every_version_still_open(path):
-    expected = json.loads((path.parent / "answers.json").read_text())[path.name]
-    near = [pytest.approx(one, rel=1e-3, abs=1e-4) if type(one) is float else one for one in leaves(expected)]
-    assert leaves(answers(sr.load(path))) == near
+@pytest.mark.parametrize("name", ["classes-features", "ranks-features", "numbers-features"])
+def test_neither_a_file_nor_a_pickle_names_a_class(name, file):
+    result = RUNS[name]()
+    result.save(file)
+    with zipfile.ZipFile(file) as archive:
+        manifest = archive.read(MANIFEST).decode()
+    assert [kind for kind in (*schema._KEYS, *SIGNALS) if f'"{kind.__name__}"' in manifest] == []
+    pickled = pickle.dumps(result)
+    words = {word for _, word, _ in pickletools.genops(pickled) if isinstance(word, str)}
+    assert {word for word in words if word.startswith("seedreach")} == {"seedreach.hooks"}
+    assert answers(pickle.loads(pickled)) == answers(result)
+    newcomers = newcomers_of(result)
+    assert pickle.loads(pickle.dumps(newcomers)).to_polars().equals(newcomers.to_polars())
 
 
-def test_version_1_is_kept_for_every_job():
-    assert len([path for path in KEPT if path.parent.name == "version_1"]) == len(town.MODELS)
+def test_the_schema_leaves_out_no_field():
+    """A field that it lacked would be lost in silence. These few are not worth keeping."""
+    lost = {"_adjacencies", "reading", "known"}
+    for kind in schema._KEYS:
+        held = kind._fields if issubclass(kind, tuple) else [one.name for one in dataclasses.fields(kind)]
+        assert set(held) - set(schema._keys(kind).values()) <= lost, kind
+
+
+def test_a_recipe_comes_back_as_it_was(file):
+    result, recipe = town.model("classes", False), {"$array": [1, None], "type": {"a": 0.5}}
+    result = dataclasses.replace(result, problem=dataclasses.replace(result.problem, recipe=recipe))
+    assert reloaded(result, file).problem.recipe == recipe
 
 
 @pytest.mark.parametrize(
@@ -85,23 +96,6 @@ def test_settings_come_back(job, options, file):
     result = town.run(job, sr.as_graph(weighted, mass={3: 0}, node_weights={5: 2}), **options)
     with pytest.warns(sr.SeedreachWarning, match="have weights"):
         assert answers(reloaded(result, file)) == answers(result)
-
-
-def test_every_origin_of_evidence_can_be_saved():
-    """A part of auto that runs only on large graphs would slip past the other tests."""
-    names = (found.name for found in pkgutil.walk_packages(learn.__path__, "seedreach.learn."))
-    kinds = {
-        kind for name in names for kind in vars(importlib.import_module(name)).values() if type(kind) is type
-    }
-    origins = {kind for kind in kinds if hasattr(kind, "traced")}
-    assert len(origins) >= 6 and origins - NAMES.keys() == set()
-
-
-def test_a_type_that_is_not_listed_is_not_written(file):
-    stranger = dataclasses.make_dataclass("Stranger", [])
-    stranger.__module__ = "seedreach.learn"
-    with pytest.raises(TypeError, match="Stranger is not listed"):
-        dataclasses.replace(town.model("classes", False), notes=(stranger(),)).save(file)
 
 
 BERLIN = ZoneInfo("Europe/Berlin")
@@ -177,25 +171,42 @@ def rewritten(file, change):
     return file
 
 
-def overwritten(kind, field):
+def at(manifest, *path):
+    found = manifest["model"]
+    for key in path:
+        found = found[key]
+    return found
+
+
+def overwritten(*path):
     def change(manifest, entries):
-        record = next(one for one in manifest["objects"] if one["type"] == kind)
-        name = f"data/{manifest['objects'][record['fields'][field]['object']]['data']}"
+        name = f"data/{at(manifest, 'problem', *path)['$array']['data']}"
         entries[name] = b"\xff" + entries[name][1:]
 
     return change
 
 
+def edited(*path, **values):
+    return lambda manifest, _: at(manifest, *path).update(values)
+
+
+def endless_walk(manifest, _):
+    next(one for one in at(manifest, "stack", "signals") if one["type"] == "walk")["n_steps"] = 10**12
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda manifest, _: manifest.update(version=2), "format 2.*Upgrade"),
-        (lambda manifest, _: manifest["objects"][-1].update(type="Path"), "'Path', which .* does not know"),
-        (lambda manifest, _: manifest["objects"].pop(), "holds no result"),
-        (overwritten("Adjacency", "indices"), "index is out of range"),
-        (overwritten("Adjacency", "indptr"), "row pointers"),
-        (overwritten("csr", "indices"), "index is out of range"),
-        (overwritten("Seeds", "nodes"), "seed is out of range"),
+        (lambda manifest, _: manifest.update(version=3), "a newer release.*format 3.*Upgrade"),
+        (edited("stack", "signals", 0, type="oracle"), "a newer release.*'oracle'"),
+        (edited("problem", "seeds", times=None), "a newer release.*'times'"),
+        (lambda manifest, _: manifest.update(model=None), "holds no result"),
+        (overwritten("graph", "edges", "indices"), "index is out of range"),
+        (overwritten("graph", "edges", "indptr"), "row pointers"),
+        (overwritten("seeds", "labels", "$csr", 1), "index is out of range"),
+        (overwritten("seeds", "nodes"), "seed is out of range"),
+        (endless_walk, "n_steps is 1000000000000"),
+        (edited("stack", "signals", 0, "simulated", n_simulations=10**12), "n_simulations is"),
     ],
 )
 def test_a_newer_or_inconsistent_file_is_refused(change, message, file):

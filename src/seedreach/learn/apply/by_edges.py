@@ -8,10 +8,11 @@ import numpy as np
 from scipy import sparse
 
 from seedreach.arrays import Array
-from seedreach.learn.apply.joined import Arcs, Joined
 from seedreach.learn.apply.teacher import Teacher
+from seedreach.learn.signals.neighborhood import Arcs, Joined
+from seedreach.learn.signals.signal import Term
 
-NEIGHBORS, TWO_STEPS = "neighbours", "neighbours' neighbours"
+_ONE_STEP, _TWO_STEPS = "neighbours", "neighbours' neighbours"
 MOST_ARCS = 4096
 
 # Of a node's neighbours, how many are followed further, and to how many of theirs.
@@ -21,23 +22,23 @@ _FLOOR = 0.05  # Over the number of classes.
 _MOST_SPREADS = 30
 
 
-class Heard(NamedTuple):
-    """What is gathered for some nodes.
+class Nearby(NamedTuple):
+    """What the neighbours' answers say of some nodes.
 
     Attributes:
-        terms: Each with its name. The first is the plain mean of the nearest answers.
-        traits: Columns that may bear on each class in its own way.
+        terms: The first is the plain mean of the nearest answers.
+        traits: Degrees and the neighbours' classes, which may bear on each class in its own way.
         voters: The arcs behind the first term. In a two-mode graph each passes through a node of ``between``.
     """
 
-    terms: list[tuple[str, Array]]
+    terms: list[Term]
     traits: Array
     voters: Arcs
     between: Array | None
 
 
 @dataclass(frozen=True, eq=False)
-class Listening:
+class NeighborAnswers:
     """``states`` has the newcomers' answers so far. Numbers count from ``usual``, in units of ``spread``."""
 
     teacher: Teacher
@@ -52,34 +53,36 @@ class Listening:
         degrees, (first, second) = self.joined.degrees(nodes), self._fan_out
         return np.asarray(np.minimum(degrees, MOST_ARCS) + np.minimum(degrees, first) * second + 32)
 
-    def hear(self, nodes: Array) -> Heard:
-        channels, between = self._channels(nodes)
-        ends, columns = np.unique(np.concatenate([arcs.ends for _, arcs in channels]), return_inverse=True)
+    def gather(self, nodes: Array) -> Nearby:
+        neighborhoods, between = self._neighborhoods(nodes)
+        ends, columns = np.unique(
+            np.concatenate([arcs.ends for _, arcs in neighborhoods]), return_inverse=True
+        )
         states, is_seed = self.states_of(ends)
         has_state = ~np.isnan(states[:, 0])
-        spoken = self._spoken(np.where(has_state[:, None], states, self.usual), is_seed)
+        forms = self._forms(np.where(has_state[:, None], states, self.usual), is_seed)
         terms, traits, first = [], list(self._degree_traits(nodes)), 0
-        for number, (name, arcs) in enumerate(channels):
+        for number, (name, arcs) in enumerate(neighborhoods):
             at, first = columns[first : first + len(arcs.ends)], first + len(arcs.ends)
-            heeded = has_state[at] & (arcs.weights > 0)
-            if name == NEIGHBORS and not self.teacher.problem.features:
-                # A leaf has nothing to say but what it heard from the node itself.
-                heeded &= is_seed[at] | (self.joined.neighbors_degrees(arcs.ends) > 1)
-            arcs, at = arcs.where(heeded), at[heeded]
+            counted = has_state[at] & (arcs.weights > 0)
+            if name == _ONE_STEP and not self.teacher.problem.features:
+                # A leaf's answer came from this very node, so it is no evidence.
+                counted &= is_seed[at] | (self.joined.neighbors_degrees(arcs.ends) > 1)
+            arcs, at = arcs.where(counted), at[counted]
             shares = arcs.shares()
             mixing = sparse.csr_array((shares, (arcs.rows, at)), (len(nodes), len(ends)))
-            means = (mixing @ spoken).reshape(len(nodes), -1, len(self.usual)).transpose(1, 0, 2)
+            means = (mixing @ forms).reshape(len(nodes), -1, len(self.usual)).transpose(1, 0, 2)
             # One over the number of voters, if they weigh alike.
-            lumpiness = np.bincount(arcs.rows, shares**2, len(nodes))[:, None]
-            heard = self._heard(means) * (lumpiness > 0)
+            concentration = np.bincount(arcs.rows, shares**2, len(nodes))[:, None]
+            found = self._as_terms(means) * (concentration > 0)
             if number == 0:
-                voters, between = arcs, None if between is None else between[heeded]
-                terms += [(name, term) for term in (*heard, *(heard * np.sqrt(lumpiness)))]
+                voters, between = arcs, None if between is None else between[counted]
+                terms += [Term(name, term) for term in (*found, *(found * np.sqrt(concentration)))]
             else:
-                terms += [(name, term / (1 + lumpiness)) for term in heard]
+                terms += [Term(name, term / (1 + concentration)) for term in found]
             if self.teacher.link != "identity" and (number + 1) * len(self.usual) <= _MOST_CLASSES_FOR_TRAITS:
-                traits.append(2 * (means[0] - self.usual) * (lumpiness > 0))
-        return Heard(terms, np.column_stack(traits), voters, between)
+                traits.append(2 * (means[0] - self.usual) * (concentration > 0))
+        return Nearby(terms, np.column_stack(traits), voters, between)
 
     def states_of(self, nodes: Array) -> tuple[Array, Array]:
         """What each node passes on, or NaN, and whether it is a seed."""
@@ -100,15 +103,17 @@ class Listening:
         wanted = self.direction == "undirected" and len(self.usual) <= _MOST_CLASSES_FOR_TRAITS
         return _FAN_OUT if wanted else (0, 0)
 
-    def _channels(self, nodes: Array) -> tuple[list[tuple[str, Arcs]], Array | None]:
-        """The sets of nodes to listen to, the main one first."""
+    def _neighborhoods(self, nodes: Array) -> tuple[list[tuple[str, Arcs]], Array | None]:
+        """The sets of nodes whose answers count, the main one first."""
         graph = self.joined.graph
         if graph.two_mode:
             arcs, between = self._two_steps(nodes)
-            return [(TWO_STEPS, arcs)], between
+            return [(_TWO_STEPS, arcs)], between
         one_way = ("forward", "reversed") if graph.directed and self.direction == "undirected" else ()
-        channels = [(NEIGHBORS, self._one_step(nodes, way, MOST_ARCS)) for way in (self.direction, *one_way)]
-        return channels + ([(TWO_STEPS, self._two_steps(nodes)[0])] if self._fan_out[0] else []), None
+        neighborhoods = [
+            (_ONE_STEP, self._one_step(nodes, way, MOST_ARCS)) for way in (self.direction, *one_way)
+        ]
+        return neighborhoods + ([(_TWO_STEPS, self._two_steps(nodes)[0])] if self._fan_out[0] else []), None
 
     def _one_step(self, nodes: Array, direction: str, most: int) -> Arcs:
         """A hub says less of each of its neighbours."""
@@ -126,7 +131,7 @@ class Listening:
         arcs = Arcs(first.rows[second.rows], second.ends, first.weights[second.rows] * second.shares())
         return arcs, first.ends[second.rows]
 
-    def _spoken(self, states: Array, is_seed: Array) -> Array:
+    def _forms(self, states: Array, is_seed: Array) -> Array:
         """The forms of an answer that are averaged over neighbours, side by side."""
         seeds = is_seed[:, None]
         if self.teacher.link == "identity":
@@ -135,7 +140,7 @@ class Listening:
             return np.hstack([scores, lifted, scores * seeds, seeds])
         return np.hstack([states, self._log_ratios(states), (states - self.usual) * seeds])
 
-    def _heard(self, means: Array) -> Array:
+    def _as_terms(self, means: Array) -> Array:
         """From the means of those forms to terms, each of which is 0 where it says nothing."""
         terms = means.copy()
         if self.teacher.link == "identity":

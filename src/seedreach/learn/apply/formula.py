@@ -7,7 +7,7 @@ from scipy import special
 
 from seedreach.arrays import Array
 from seedreach.learn.apply.teacher import Link
-from seedreach.learn.auto.regression import solve_ridge
+from seedreach.learn.ridge import solve_ridge
 
 # The pull of the weights towards their defaults. It grows as the nodes to learn from run out.
 _PENALTY, _PENALTY_OF_ONE_NODE = 0.5, 300.0
@@ -49,11 +49,9 @@ def fit_formula(link: Link, terms: Array, traits: Array, answers: Array, default
         limits = np.stack([traits.min(axis=0), traits.mean(axis=0), traits.max(axis=0)])
         centred, misses = traits - limits[1], answers - linked(link, sums)
         ridge = solve_ridge(centred.__getitem__, misses, _PENALTY_OF_TRAITS * np.eye(len(slopes)))
-        for span, block, leverage in ridge.leverages():
-            misses[span] = (block @ ridge.coefficients - leverage * misses[span]) / (1 - leverage)
         # A small change in a chance takes a larger one in its logarithm.
         gain = 1.0 if link == "identity" else float(min(answers.shape[1], 8) * 2)
-        terms = np.dstack([terms, gain * misses])
+        terms = np.dstack([terms, gain * ridge.held_out()])
         found = _most_likely(link, terms, answers, np.append(defaults, 0), np.append(weights, 0))
         weights, slopes, sums = found[:-1], ridge.coefficients * gain * found[-1], terms @ found
     error = np.sqrt(np.square(answers - linked(link, sums)).sum() / max(1, answers.size))
@@ -85,8 +83,8 @@ def _most_likely(link: Link, terms: Array, answers: Array, defaults: Array, weig
             means = (found[:, None] @ terms)[:, 0]
             curvature -= means.T @ means
         step = np.linalg.solve(curvature, (found - answers).ravel() @ flat + penalty * (weights - defaults))
-        trials = ((cost(trial := weights - step / 2**halvings), trial) for halvings in range(12))
-        before, (least, weights) = least, next((one for one in trials if one[0] <= least), (least, weights))
+        tried = ((cost(one_step := weights - step / 2**halvings), one_step) for halvings in range(12))
+        before, (least, weights) = least, next((one for one in tried if one[0] <= least), (least, weights))
         if before - least < 0.01:
             break
     return weights

@@ -1,5 +1,6 @@
 """Answer a batch, in which newcomers may lean on one another."""
 
+from collections.abc import Iterator, Set
 from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
@@ -9,9 +10,8 @@ import polars as pl
 
 from seedreach.arrays import Array
 from seedreach.graph.batch import Batch
-from seedreach.ingest.batch import as_batch
-from seedreach.learn.apply.imitation import Imitation, Student
-from seedreach.learn.apply.new_edges import as_new_edges
+from seedreach.graph.values import is_from
+from seedreach.learn.apply.distillation import Distilled, Student
 from seedreach.learn.apply.teacher import Teacher
 from seedreach.learn.blas import one_blas_thread
 
@@ -39,8 +39,8 @@ class Solved:
     @property
     def errors(self) -> Array:
         """How far each answer may be from the one that a fresh run would give."""
-        imitation = self.student.imitation
-        return np.asarray(imitation.spread * np.array([one.error for one in imitation.formulas])[self.cases])
+        distilled = self.student.distilled
+        return np.asarray(distilled.spread * np.array([one.error for one in distilled.formulas])[self.cases])
 
     def names(self, positions: Array) -> list[Any]:
         """The ids at some positions, old or new."""
@@ -53,20 +53,19 @@ class Solved:
         return [names[position] for position in positions.tolist()]
 
 
-def solve(teacher: Teacher, imitation: Imitation, edges: Any, features: Any) -> Solved:
+def solve(teacher: Teacher, distilled: Distilled, batch: Batch) -> Solved:
     problem = teacher.problem
-    batch = as_batch(problem, as_new_edges(edges), features, imitation.usual_weight)
     span = batch.ids.span(problem.side)
     nodes = problem.graph.n_nodes + np.arange(span.start, span.stop)
-    student = Student(teacher, imitation, batch)
+    student = Student(teacher, distilled, batch)
     # Setting the limit takes as long as a few newcomers' sums, which are too small for BLAS to share out.
-    with one_blas_thread() if teacher.parts or len(nodes) > _FEW else nullcontext():
+    with one_blas_thread() if problem.features or len(nodes) > _FEW else nullcontext():
         _pass_on(student, nodes)
         return Solved(teacher, batch, student, nodes, *student.answer(nodes))
 
 
 def _pass_on(student: Student, nodes: Array) -> None:
-    """Give the newcomers that are linked to others a first answer, for those to go by.
+    """Give a first answer to each newcomer that is linked to another, so that the other can use it.
 
     Each is answered in the round that reaches it and in the next few, so a long chain costs by its length.
     """
@@ -87,3 +86,18 @@ def _pass_on(student: Student, nodes: Array) -> None:
             waiting = np.unique(new_neighbors(waiting)[1])
         again = answered[rounds[answered - first] < _ROUNDS]
         active = np.union1d(again, waiting[rounds[waiting - first] == 0])
+
+
+def as_new_edges(data: Any) -> Any:
+    """Allow what would be doubtful of a whole graph. An empty batch is None: on some days nobody is new."""
+    if isinstance(data, Iterator):
+        data = list(data)
+    # Two rows of two ids are square, but the matrix of so few nodes would have no newcomer in it.
+    if isinstance(data, np.ndarray) and data.shape in ((2, 2), (3, 3)):
+        return [tuple(row) for row in data.tolist()]
+    if is_from(data, "igraph") and hasattr(data, "vcount"):
+        return data if data.vcount() else None
+    if isinstance(data, np.ndarray):
+        return None if data.shape[:1] == (0,) else data
+    is_countable = isinstance(data, list | tuple | Set) or is_from(data, "networkx")
+    return None if is_countable and not len(data) else data

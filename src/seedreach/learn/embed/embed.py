@@ -13,15 +13,13 @@ from seedreach.diffusion.randomness import RandomState, as_random_state
 from seedreach.diffusion.schemes import Scheme
 from seedreach.forks import refuse_if_forked
 from seedreach.ingest.featured import as_featured_problem
-from seedreach.learn.auto.features.space import SAMPLE
-from seedreach.learn.auto.features.vectors import feature_vectors
-from seedreach.learn.auto.features.views import DIFFUSED, OWN
-from seedreach.learn.auto.landmarks import landmark_vectors
-from seedreach.learn.auto.signal import evenly
-from seedreach.learn.background import in_background
 from seedreach.learn.blas import one_blas_thread
+from seedreach.learn.blocks import evenly, in_background
 from seedreach.learn.embed.sketch_sums import sum_sketches
-from seedreach.learn.one_view import one_view
+from seedreach.learn.features.space import SAMPLE
+from seedreach.learn.features.views import DIFFUSED, OWN, feature_vectors
+from seedreach.learn.landmarks import landmark_vectors
+from seedreach.learn.settings import one_view
 from seedreach.resources import count_threads
 
 _MOST_DIMENSIONS = 4096

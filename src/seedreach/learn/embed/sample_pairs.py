@@ -20,7 +20,7 @@ from seedreach.diffusion.schemes import Scheme
 from seedreach.forks import refuse_if_forked
 from seedreach.ingest.problem import as_problem
 from seedreach.learn.embed.sketch_sums import sum_sketches
-from seedreach.learn.one_view import checked_power, one_view
+from seedreach.learn.settings import checked_power, one_view
 
 
 def sample_pairs(

@@ -1,25 +1,59 @@
-"""The result of `evaluate`."""
+"""The results of `evaluate` and `evaluate_regression`."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
 
 from seedreach.arrays import Array, Sparse
 from seedreach.checks import one_of, whole_number
-from seedreach.display import Displayed
 from seedreach.errors import InputError, import_extra
 from seedreach.graph.values import as_series
+from seedreach.hooks import Displayed
 from seedreach.learn.evaluate.metrics import calibration_error, macro_f1, sweep_margin
-from seedreach.learn.evaluate.outcomes import Outcomes
-from seedreach.learn.per_class import auc, class_table, confusion_table, mean_recall, ranking_measure
+from seedreach.learn.tasks.intervals import Bounded, error_measures
+from seedreach.learn.tasks.per_class import auc, class_table, confusion_table, mean_recall, ranking_measure
 
 OURS = "seedreach"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Evaluation(Displayed):
+class _Measures(Displayed, ABC):
+    notes: tuple[str, ...]
+    _outcomes: dict[str, Any]
+    _nodes: list[Any]
+    _folds: Array
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        """The names of the rows: "seedreach", and then the baselines."""
+        return tuple(self._outcomes)
+
+    @abstractmethod
+    def __getitem__(self, method: str) -> dict[str, Any]: ...
+
+    # Without this, Python would iterate by asking for the methods 0, 1, 2, ...
+    __iter__ = None
+
+    def to_polars(self) -> pl.DataFrame:
+        """A row for each method, and a column for each measure."""
+        measures = pl.DataFrame([self[method] for method in self.methods]).cast(pl.Float64)
+        return measures.insert_column(0, pl.Series("method", self.methods))
+
+    def to_pandas(self) -> Any:
+        """The same table as `to_polars`."""
+        return import_extra("pandas", "pandas").DataFrame(
+            {column.name: column.to_numpy() for column in self.to_polars()}
+        )
+
+    def _of(self, method: str) -> Any:
+        return self._outcomes[one_of("method", method, self._outcomes)]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Evaluation(_Measures):
     """Held-out measures of each method. ``result["seedreach"]`` is one method's, as a dictionary.
 
     A node that a method cannot reach counts as having the average seed label, so as the commonest class.
@@ -36,17 +70,8 @@ class Evaluation(Displayed):
     [('b', 'red', True), ('e', 'blue', True)]
     """
 
-    notes: tuple[str, ...]
-    _outcomes: dict[str, Outcomes]
-    _nodes: list[Any]
-    _folds: Array
     _classes: tuple[Any, ...]
     _truth: Sparse | None = None  # The first release's pickles have none.
-
-    @property
-    def methods(self) -> tuple[str, ...]:
-        """The names of the rows: "seedreach", and then the baselines."""
-        return tuple(self._outcomes)
 
     def __getitem__(self, method: str) -> dict[str, Any]:
         outcomes = self._of(method)
@@ -63,20 +88,6 @@ class Evaluation(Displayed):
             "balanced_accuracy": mean_recall(outcomes.counts),
             "auc": None if self._truth is None else auc(*self._ranked(method)),
         }
-
-    # Without this, Python would iterate by asking for the methods 0, 1, 2, ...
-    __iter__ = None
-
-    def to_polars(self) -> pl.DataFrame:
-        """A row for each method, and a column for each measure."""
-        measures = pl.DataFrame([self[method] for method in self.methods]).cast(pl.Float64)
-        return measures.insert_column(0, pl.Series("method", self.methods))
-
-    def to_pandas(self) -> Any:
-        """The same table as `to_polars`."""
-        return import_extra("pandas", "pandas").DataFrame(
-            {column.name: column.to_numpy() for column in self.to_polars()}
-        )
 
     def by_class(self, method: str = OURS) -> pl.DataFrame:
         """Each ``class``: its held-out ``nodes``, ``precision``, ``recall`` and ``average_precision``."""
@@ -138,5 +149,39 @@ class Evaluation(Displayed):
             raise InputError("this evaluation is from a release that kept no scores by class. Run it again.")
         return scores, self._truth
 
-    def _of(self, method: str) -> Outcomes:
-        return self._outcomes[one_of("method", method, self._outcomes)]
+
+class ValueOutcomes(NamedTuple):
+    """An entry for each held-out node. One that is not ``covered`` has the seeds' mean, and no interval."""
+
+    predicted: Bounded
+    covered: Array
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RegressionEvaluation(_Measures):
+    """Held-out measures of each method. ``result["seedreach"]`` is one method's, as a dictionary.
+
+    A node that a method cannot reach counts as having the seeds' mean value, and is left out of the
+    measures of intervals.
+
+    Attributes:
+        notes: What was held out, and what was chosen.
+    """
+
+    _truth: Array
+
+    def __getitem__(self, method: str) -> dict[str, Any]:
+        predicted, covered = self._of(method)
+        return error_measures(self._truth, predicted) | {"coverage": float(covered.mean())}
+
+    def predictions(self, method: str = OURS) -> pl.DataFrame:
+        """A row for each held-out node: its ``known`` value, and the method's value and interval."""
+        predicted, covered = self._of(method)
+        columns = {"node": as_series(self._nodes), "fold": self._folds, "known": self._truth}
+        return pl.DataFrame({**columns, **predicted._asdict(), "covered": covered}, nan_to_null=True)
+
+    def __repr__(self) -> str:
+        header, *rows = ("method", *self[OURS]), *self.to_polars().rows()
+        cells = [header, *([row[0], *("" if x is None else f"{x:.4g}" for x in row[1:])] for row in rows)]
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)

@@ -8,11 +8,11 @@ from scipy import sparse
 
 from seedreach.arrays import Array, Sparse
 from seedreach.diffusion.combo import margins
-from seedreach.learn.classification import Classification
 from seedreach.learn.evaluate.metrics import first_classes, squared_errors, success_scores
 from seedreach.learn.evaluate.splits import Split
-from seedreach.learn.per_class import beyond_average, class_counts
+from seedreach.learn.results.classification import Classification
 from seedreach.learn.rows import entries_in
+from seedreach.learn.tasks.per_class import beyond_average, class_counts
 
 
 class Outcomes(NamedTuple):

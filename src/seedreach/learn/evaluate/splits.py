@@ -15,6 +15,7 @@ from seedreach.graph.problem import Problem
 from seedreach.graph.seeds import Seeds
 from seedreach.graph.values import as_series
 from seedreach.ingest.problem import as_problem
+from seedreach.ingest.values.problem import as_valued_problem
 from seedreach.wording import listed, warn
 
 _FOLDS = 5
@@ -22,22 +23,35 @@ _MOST_HELD_OUT_SINGLY = 10
 
 
 @dataclass(frozen=True, eq=False)
-class Split:
-    """Seeds, and the labels to test them against.
+class Holdout:
+    """Seeds, and the nodes to test them on.
 
     Attributes:
         seen: All that a method is given. Its classes are those of its seeds alone.
-        classes: The classes of the seeds and of the held-out labels: the columns of ``truth``.
-        columns: Where each class of ``seen`` stands among them.
         rows: Each held-out node's row among the targets, or -1 if the graph lacks it.
-        truth: A CSR array of held-out nodes by classes.
     """
 
     seen: Problem
-    classes: tuple[Any, ...]
-    columns: Array
     nodes: list[Any]
     rows: Array
+
+    def pick(self, values: Array, absent: float) -> Array:
+        """From a value for each target, those of the held-out nodes."""
+        return np.where(self.rows < 0, absent, values[self.rows])
+
+
+@dataclass(frozen=True, eq=False)
+class Split(Holdout):
+    """Held-out nodes with their labels. A number is a class of its own.
+
+    Attributes:
+        classes: The classes of the seeds and of the held-out labels: the columns of ``truth``.
+        columns: Where each class of ``seen`` stands among them.
+        truth: A CSR array of held-out nodes by classes.
+    """
+
+    classes: tuple[Any, ...]
+    columns: Array
     truth: Sparse
 
     @property
@@ -46,10 +60,6 @@ class Split:
         average = np.zeros(len(self.classes))
         average[self.columns] = self.seen.seeds.labels.mean(axis=0)
         return average
-
-    def pick(self, values: Array, absent: float) -> Array:
-        """From a value for each target, those of the held-out nodes."""
-        return np.where(self.rows < 0, absent, values[self.rows])
 
     def pick_rows(self, scores: Sparse) -> Sparse:
         """From a CSR array of targets by seen classes, the held-out nodes' rows over all the classes."""
@@ -72,9 +82,9 @@ def count_folds(n_labels: int, folds: int | None) -> int:
     return min(whole_number("the number of folds", folds, 2), n_labels)
 
 
-def cross_validation(problem: Problem, n_folds: int, random_state: int) -> Iterator[Split]:
+def cross_validation(problem: Problem, folds: int | None, random_state: int) -> Iterator[Split]:
     """Hold each label out once. The folds depend on the number of labels, and not on what they say."""
-    seeds = problem.seeds
+    seeds, n_folds = problem.seeds, count_folds(len(problem.seeds), folds)
     rng = np.random.default_rng(whole_number("the random state", random_state, 0, 2**64 - 1))
     fold_of = rng.permutation(len(seeds)) % n_folds
     if len(np.unique(fold_of[problem.mass[seeds.nodes] > 0])) == 1:
@@ -90,29 +100,32 @@ def cross_validation(problem: Problem, n_folds: int, random_state: int) -> Itera
         seen = Seeds(seeds.nodes[~held], classes, kept[:, columns], multi_label=kept.nnz > kept.shape[0])
         yield Split(
             replace(problem, seeds=seen, notes=()),
-            seeds.classes,
-            columns,
             problem.graph.ids.take(nodes).to_list(),
             nodes - problem.targets.start,
+            seeds.classes,
+            columns,
             seeds.labels[np.flatnonzero(held)],
         )
 
 
-def given_split(problem: Problem, test: Any) -> Split:
+def given_split(problem: Problem, test: Any, *, numeric: bool = False) -> Split:
     """Hold out the labels in ``test``, except those of seeds. Ids and classes are matched by their text."""
     if test is None:
         raise InputError("there are no held-out labels: give a mapping from node to class.")
     graph, seeds, side = problem.graph, problem.seeds, problem.side
-    tested = as_problem(replace(graph, side=side) if graph.two_mode else graph, test)
+    tested = (as_valued_problem if numeric else as_problem)(
+        replace(graph, side=side) if graph.two_mode else graph, test
+    )
     ids = tested.graph.ids.take(tested.seeds.nodes)
     positions = graph.ids.find(ids, side)
     held = np.flatnonzero(~np.isin(positions, seeds.nodes))
     if not len(held):
-        raise InputError("every test node is a seed, so none is held out. Give the labels of other nodes.")
+        wanted = "values" if numeric else "labels"
+        raise InputError(f"every test node is a seed, so none is held out. Give the {wanted} of other nodes.")
 
     known, places = sort_values(as_series(seeds.classes))
     found = known.find(as_series(tested.seeds.classes))
-    if (found < 0).all():
+    if (found < 0).all() and not numeric:
         warn(
             f"the test labels ({listed(tested.seeds.classes)}) share no class with the seeds "
             f"({listed(seeds.classes)}). Check that they are spelled alike."
@@ -121,10 +134,10 @@ def given_split(problem: Problem, test: Any) -> Split:
     classes = (*seeds.classes, *(tested.seeds.classes[i] for i in np.flatnonzero(found < 0)))
     return Split(
         problem,
-        classes,
-        np.arange(len(seeds.classes)),
         ids.gather(held).to_list(),
         np.maximum(positions[held] - problem.targets.start, -1),
+        classes,
+        np.arange(len(seeds.classes)),
         _renumbered(tested.seeds.labels[held], columns, len(classes)),
     )
 

@@ -9,7 +9,7 @@ from seedreach.diffusion.runner import Runner
 from seedreach.diffusion.view import View, prepare
 from seedreach.graph.graph import Graph
 from seedreach.graph.problem import Problem
-from seedreach.learn.background import in_background
+from seedreach.learn.blocks import in_background
 from seedreach.learn.suggest.influence import plan_bands, sample_influence
 from seedreach.search.greedy import choose_rows
 

@@ -11,8 +11,8 @@ from seedreach.diffusion.directions import size_of
 from seedreach.diffusion.memory import Need, threads_that_fit
 from seedreach.graph.adjacency import Adjacency
 from seedreach.graph.graph import Graph
-from seedreach.learn.auto.matrix import neighbor_sums, normalised_matrix, plain_matrix, total_weights
-from seedreach.learn.auto.spectral import leading_eigenvectors
+from seedreach.learn.eigenvectors import leading_eigenvectors
+from seedreach.learn.matrix import neighbor_sums, normalised_matrix, plain_matrix, total_weights
 
 # How many eigenvectors, and how many products to find them, for graphs of up to so many nodes and arcs.
 _WIDTHS_AND_STEPS = {1e6: (128, 48), 2e7: (64, 16), np.inf: (32, 16)}

@@ -18,11 +18,10 @@ from seedreach.forks import refuse_if_forked
 from seedreach.graph.problem import Problem
 from seedreach.graph.values import as_series
 from seedreach.ingest.featured import as_featured_problem
-from seedreach.learn.auto.features.vectors import feature_vectors
-from seedreach.learn.auto.features.views import DIFFUSED
-from seedreach.learn.background import in_background
 from seedreach.learn.blas import one_blas_thread
-from seedreach.learn.one_view import checked_power, one_view
+from seedreach.learn.blocks import in_background
+from seedreach.learn.features.views import DIFFUSED, feature_vectors
+from seedreach.learn.settings import checked_power, one_view
 from seedreach.learn.suggest.cover import choose_by_influence, hubs
 from seedreach.learn.suggest.typical import choose_typical
 from seedreach.learn.suggest.variance import choose_by_variance

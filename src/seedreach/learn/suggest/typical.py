@@ -6,7 +6,7 @@ import numpy as np
 
 from seedreach.arrays import Array
 from seedreach.graph.problem import Problem
-from seedreach.learn.background import in_background
+from seedreach.learn.blocks import in_background
 from seedreach.learn.classify import classify
 from seedreach.learn.suggest.places import find_places
 from seedreach.learn.suggest.variance import choose_by_variance

@@ -3,7 +3,7 @@
 import numpy as np
 
 from seedreach.arrays import Array
-from seedreach.learn.auto.signal import spans
+from seedreach.learn.blocks import spans
 from seedreach.search.queue import StoppedError
 
 

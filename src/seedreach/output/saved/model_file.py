@@ -3,7 +3,7 @@
 import errno
 import zipfile
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 
@@ -12,14 +12,12 @@ from seedreach.errors import InputError
 from seedreach.forks import refuse_if_forked
 from seedreach.ingest.files.source import FilePath
 from seedreach.output.destination import check_destination, replacing
-from seedreach.output.saved.archive import Archive, write_archive
-from seedreach.output.saved.decoder import UnknownRecordError, decode
-from seedreach.output.saved.encoder import Encoder
+from seedreach.output.saved.archive import Archive, Encoder, NewerError, decode, write_archive
+from seedreach.output.saved.legacy import read_format_1
 from seedreach.output.saved.recognise import is_model
-from seedreach.output.saved.records import Saved
+from seedreach.output.saved.schema import VERSION, build, check, describe
 from seedreach.wording import quoted
 
-VERSION = 1
 _FAULTS = (
     zipfile.BadZipFile, EOFError, NotImplementedError, RecursionError, pl.exceptions.PolarsError,
     ValueError, TypeError, LookupError, AttributeError, ArithmeticError,
@@ -27,14 +25,27 @@ _FAULTS = (
 _UPGRADE = "Upgrade seedreach, or save it again with this release."
 
 
+class Saved(NamedTuple):
+    """What a file holds. ``source`` names the file that the edges came from, for a report's title."""
+
+    result: Any
+    source: str | None
+
+
 def save(result: Any, path: FilePath, source: str | None = None) -> None:
     """All is encoded before anything is written, so a result that cannot be saved costs no file."""
     refuse_if_forked()
     check_destination(path)
-    encoded = Encoder(Saved(result, result._imitation(), source))
-    manifest = {"version": VERSION, "written_by": __version__, "objects": encoded.objects}
+    result._distil()  # So that the first newcomer after loading need not wait for it.
+    encoder = Encoder()
+    manifest = {
+        "version": VERSION,
+        "written_by": __version__,
+        "source": source,
+        "model": encoder.encode(describe(result)),
+    }
     with replacing(path) as stream:
-        write_archive(stream, manifest, encoded.entries)
+        write_archive(stream, manifest, encoder.entries)
 
 
 def load(path: FilePath) -> Any:
@@ -66,7 +77,6 @@ def read_model(path: FilePath) -> Saved:
             model = _read(stream, file.stat().st_size, path)
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror or error}. Check its name.") from error
-    model.result._imitation(model.imitation)
     model.result.problem.graph.adjacency("undirected")  # Or the first newcomer would wait for it.
     return model
 
@@ -75,16 +85,34 @@ def _read(stream: Any, size: int, path: FilePath) -> Saved:
     try:
         archive = Archive(zipfile.ZipFile(stream), size)
         manifest = archive.manifest()
-        version, writer = manifest["version"], f"{path} was saved by seedreach {manifest['written_by']}"
-        if version <= VERSION:
-            return decode(manifest["objects"], archive.entry)
-    except UnknownRecordError as error:
-        raise InputError(
-            f"{writer}, and holds a {quoted(error.args[0])}, which {__version__} does not know. {_UPGRADE}"
-        ) from None
+        version, writer = manifest["version"], f"{path} was written by seedreach {manifest['written_by']}"
+        if version > VERSION:
+            raise NewerError(f"format {version}")
+        if version == 1:
+            described, source = read_format_1(manifest["objects"], archive.entry)
+        else:
+            described, source = decode(manifest["model"], archive.entry), manifest["source"]
+        check(result := build(described))
+        return Saved(result, source)
+    except NewerError as error:
+        raise _too_new(writer, error) from None
     except (*_FAULTS, OSError) as error:
         if isinstance(error, OSError) and error.errno != errno.EINVAL:  # That is a seek to before the start.
             raise
         reason = "its end is missing" if "not a zip file" in str(error) else str(error).rstrip(".")[:100]
         raise InputError(f"{path} is damaged or cut off ({reason}). Copy it or save it again.") from error
-    raise InputError(f"{writer} in format {version}, and {__version__} reads up to {VERSION}. {_UPGRADE}")
+
+
+def unpickle(version: int, described: dict[str, Any]) -> Any:
+    try:
+        if version > VERSION:
+            raise NewerError(f"format {version}")
+        return build(described)
+    except NewerError as error:
+        raise _too_new("this result was pickled by another seedreach", error) from None
+
+
+def _too_new(writer: str, error: NewerError) -> InputError:
+    return InputError(
+        f"{writer}, a newer release: {__version__} does not know {quoted(error.args[0])}. {_UPGRADE}"
+    )

@@ -1,1 +1,0 @@
-"""The default scheme: several views of the graph, blended by how well they predict held-out seeds."""

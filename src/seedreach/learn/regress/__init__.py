@@ -1,1 +1,0 @@
-"""A number for each node, with an interval."""

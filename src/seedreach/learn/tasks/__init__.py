@@ -1,0 +1,1 @@
+"""What differs among classify, rank and regress: the targets, the loss, and the way to a result."""
