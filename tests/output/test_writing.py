@@ -1,7 +1,11 @@
+import errno
 import io
 import os
 import random
+import signal
+import subprocess
 import sys
+from pathlib import Path
 
 import openpyxl
 import polars as pl
@@ -47,6 +51,41 @@ def test_a_failure_leaves_the_old_file_and_nothing_else(file, tmp_path):
         stream.write(b"half")
         raise KeyboardInterrupt
     assert (path.read_text(), list(tmp_path.iterdir())) == ("old", [path])
+
+
+TERMINATED = """
+import signal, sys
+from seedreach.output.destination import replacing
+with replacing(sys.argv[1]) as stream:
+    stream.write(b"half")
+    signal.raise_signal(signal.SIGTERM)
+"""
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+def test_sigterm_leaves_the_old_file_and_nothing_else(file, tmp_path):
+    path = file("old")
+    assert subprocess.run([sys.executable, "-c", TERMINATED, path]).returncode == -signal.SIGTERM
+    assert (path.read_text(), list(tmp_path.iterdir())) == ("old", [path])
+
+
+def test_windows_errors_for_a_closed_pipe_and_an_open_workbook(file, monkeypatch):
+    class Closed(io.BytesIO):
+        def write(self, data):
+            raise OSError(errno.EINVAL, "Invalid argument")
+
+    def in_use(*_):
+        raise PermissionError(errno.EACCES, "Permission denied")
+
+    path = file("old")
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "platform", "win32")
+        patch.setattr(sys, "stdout", io.TextIOWrapper(Closed()))
+        with pytest.raises(BrokenPipeError):
+            write_table(pl.DataFrame({"a": [1]}), None)
+        patch.setattr(Path, "open", in_use)
+        with pytest.raises(sr.InputError, match="cannot be written: Permission denied"):
+            check_output(path)
 
 
 def test_replacing_keeps_a_link_and_the_permissions(file, tmp_path):

@@ -5,7 +5,9 @@ import io
 import os
 import secrets
 import shutil
+import signal
 import sys
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -16,6 +18,7 @@ from seedreach.ingest.files.source import FilePath
 from seedreach.wording import without_controls
 
 _SYSTEM_FAILURES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.ENOMEM, errno.EMFILE)
+_TERMINATIONS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
 class WriteError(InputError, OSError):
@@ -54,9 +57,10 @@ def check_destination(path: FilePath, inputs: Iterable[FilePath | None] = ()) ->
             )
         if target.exists() and not os.access(target, os.W_OK):
             raise InputError(f"{path} is read-only. Write to another file.")
-        probe = _temporary_beside(target.resolve())
-        probe.touch(exist_ok=False)
-        probe.unlink()
+        if sys.platform == "win32" and target.exists():
+            target.open("ab").close()  # Windows cannot replace a file that Excel has open.
+        with _temporary_beside(target.resolve()) as probe:
+            probe.touch(exist_ok=False)
     except OSError as error:
         raise _unwritable(path, error) from error
 
@@ -85,8 +89,7 @@ def replacing(path: FilePath) -> Iterator[BinaryIO]:
                 yield cast(BinaryIO, _Stream(stream))
             return
         target = target.resolve()
-        temporary = _temporary_beside(target)
-        try:
+        with _temporary_beside(target) as temporary:
             with temporary.open("xb") as stream:
                 if target.exists():
                     shutil.copymode(target, temporary)
@@ -94,17 +97,41 @@ def replacing(path: FilePath) -> Iterator[BinaryIO]:
                 stream.flush()
                 os.fsync(stream.fileno())
             temporary.replace(target)
-        finally:
-            temporary.unlink(missing_ok=True)
+
+
+@contextmanager
+def cleanup_on_termination() -> Iterator[None]:
+    """Let the block clean up before SIGTERM ends the process. A program's own handler is left alone."""
+    is_main, received = threading.current_thread() is threading.main_thread(), list[int]()
+    unhandled = [number for number in _TERMINATIONS if is_main and signal.getsignal(number) == signal.SIG_DFL]
+
+    def unwind(number: int, _: object) -> None:
+        received.append(number)
+        raise SystemExit(128 + number)
+
+    try:
+        for number in unhandled:
+            signal.signal(number, unwind)
+        yield
+    finally:
+        for number in unhandled:
+            signal.signal(number, signal.SIG_DFL)
+        if received:
+            signal.raise_signal(received[0])
 
 
 @contextmanager
 def standard_output() -> Iterator[BinaryIO]:
     """Open standard output for bytes."""
     with _naming_failures("standard output"):
-        sys.stdout.flush()
-        yield cast(BinaryIO, _Stream(sys.stdout.buffer))
-        sys.stdout.buffer.flush()
+        try:
+            sys.stdout.flush()
+            yield cast(BinaryIO, _Stream(sys.stdout.buffer))
+            sys.stdout.buffer.flush()
+        except OSError as error:
+            if sys.platform == "win32" and error.errno == errno.EINVAL:  # Its error for a closed pipe.
+                raise BrokenPipeError from error
+            raise
 
 
 @contextmanager
@@ -117,8 +144,14 @@ def _naming_failures(path: FilePath) -> Iterator[None]:
         raise _unwritable(path, error) from error
 
 
-def _temporary_beside(target: Path) -> Path:
-    return target.with_name(f".seedreach-{secrets.token_hex(6)}.part")
+@contextmanager
+def _temporary_beside(target: Path) -> Iterator[Path]:
+    temporary = target.with_name(f".seedreach-{secrets.token_hex(6)}.part")
+    with cleanup_on_termination():
+        try:
+            yield temporary
+        finally:
+            temporary.unlink(missing_ok=True)
 
 
 def _unwritable(path: FilePath, error: OSError) -> InputError:
