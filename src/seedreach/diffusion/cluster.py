@@ -1,9 +1,9 @@
 """Runs work on a Dask cluster: whole simulations of a graph that every worker holds, or tasks on pieces."""
 
 import importlib
+import threading
 import time
 import uuid
-import warnings
 from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, suppress
@@ -26,13 +26,18 @@ _TASKS_PER_THREAD = 4
 _TASKS_TO_GROW = 32
 _WORKERS_OWN_BYTES = 250_000_000  # Python and the libraries, with Numba's compiler.
 _ATTEMPTS = 3
+_NO_SIZE_WARNING = {"distributed.admin.large-graph-warning-threshold": "1PB"}
+_config_lock = threading.Lock()
 
 
 class Cluster:
-    """A connection to a scheduler. A client that the user passed in is left open."""
+    """A connection to a scheduler. A client that the user passed in is left open.
 
-    def __init__(self, scheduler: Any) -> None:
-        self._owned = isinstance(scheduler, str)
+    ``watch`` is called while it waits for workers, and raises if none will come.
+    """
+
+    def __init__(self, scheduler: Any, watch: Callable[[], None] = lambda: None) -> None:
+        self._owned, self._watch = isinstance(scheduler, str), watch
         if not self._owned and not isinstance(scheduler, distributed.Client):
             raise InputError(
                 f"scheduler must be an address or a distributed.Client, not {quoted(scheduler)}."
@@ -71,6 +76,7 @@ class Cluster:
     def run_all(self, jobs: Sequence[Callable[[], Any]], report: Callable[[int], None]) -> list[Any]:
         """Run functions that may be run twice, and return their values."""
         import cloudpickle
+        import dask
 
         # Sent as bytes, so that the scheduler needs none of our code.
         def call(packed: bytes) -> Any:
@@ -79,9 +85,11 @@ class Cluster:
             except importlib.import_module("seedreach").InputError as refusal:
                 return refusal  # Or the worker would log it as a crash.
 
-        with ExitStack() as held, warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Sending large graph")
-            futures = self.client.map(call, list(map(cloudpickle.dumps, jobs)), key="seedreach", pure=False)
+        packed = list(map(cloudpickle.dumps, jobs))
+        # Dask's settings are the whole process's, so calls that overlap must not restore each other's.
+        with _config_lock, dask.config.set(_NO_SIZE_WARNING):
+            futures = self.client.map(call, packed, key="seedreach", pure=False)
+        with ExitStack() as held:
             for future in futures:
                 held.callback(future.release)
             for done, future in enumerate(futures):
@@ -91,7 +99,7 @@ class Cluster:
                         break
                     self._check(self._workers())
                     report(sum(one.done() for one in futures))
-                if future.status != "finished" or future.type is InputError:
+                if future.status != "finished" or issubclass(future.type or object, InputError):
                     break
                 report(done + 1)
             try:
@@ -158,6 +166,7 @@ class Cluster:
         with ExitStack() as stack:
             summons = None
             while not (workers := self._present()):
+                self._watch()
                 if summons is None:
                     # An adaptive cluster starts workers only for tasks that wait, and more for more.
                     summons = self.client.submit(int, pure=False)

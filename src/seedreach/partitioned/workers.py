@@ -1,11 +1,14 @@
 """A cluster on this machine alone, whose workers keep to a budget of memory."""
 
 import os
+import re
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 import psutil
@@ -19,17 +22,22 @@ _HOST = "127.0.0.1"
 _LEAST_FOR_A_WORKER = 800_000_000
 _START_SECONDS = 120
 # A task's memory is not Dask's to spill, so a worker that paused would never go on.
-_SETTINGS = {"POLARS_MAX_THREADS": "1", "DASK_DISTRIBUTED__WORKER__MEMORY__PAUSE": "False"}
+_SETTINGS = {
+    "DASK_DISTRIBUTED__WORKER__MEMORY__PAUSE": "False",
+    "POLARS_MAX_THREADS": "1",
+    "VECLIB_MAXIMUM_THREADS": "1",
+}
+_ERROR_LINE = re.compile(r"^(?:[\w.]*(?:Error|Exception)\b|Fatal|\S*python\S*: ).*", re.MULTILINE)
 
 
-@contextmanager
-def connected(scheduler: Any, memory: int | str | None, n_jobs: int | None) -> Iterator[Cluster]:
-    with ExitStack() as stack:
-        if scheduler is None:
-            scheduler = stack.enter_context(_local_client(_bytes(memory), count_threads(n_jobs)))
-        elif memory is not None:
-            raise InputError(f"a cluster's workers have their own limits. Leave out {option('memory')}.")
-        yield stack.enter_context(closing(Cluster(scheduler)))
+def connected(
+    scheduler: Any, memory: int | str | None, n_jobs: int | None
+) -> AbstractContextManager[Cluster]:
+    if scheduler is None:
+        return _local_cluster(_bytes(memory), count_threads(n_jobs))
+    if memory is not None:
+        raise InputError(f"a cluster's workers have their own limits. Leave out {option('memory')}.")
+    return closing(Cluster(scheduler))
 
 
 def _bytes(memory: int | str | None) -> int:
@@ -44,7 +52,7 @@ def _bytes(memory: int | str | None) -> int:
 
 
 @contextmanager
-def _local_client(budget: int, n_threads: int) -> Iterator[Any]:
+def _local_cluster(budget: int, n_threads: int) -> Iterator[Cluster]:
     """Workers are started as a command, since Dask's own way would run the user's script again in each."""
     n_workers, unused_port = min(n_threads, budget // _LEAST_FOR_A_WORKER), f"{_HOST}:0"
     with ExitStack() as stack:
@@ -54,23 +62,38 @@ def _local_client(budget: int, n_threads: int) -> Iterator[Any]:
             distributed.LocalCluster(n_workers=0, host=_HOST, dashboard_address=unused_port, **quiet)
         )
         client = stack.enter_context(distributed.Client(cluster.scheduler_address, set_as_default=False))
+        # With -P, workers import from where this process does, and not also from the current folder.
         command = [
-            sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address, "--host", _HOST,
-            "--no-dashboard", "--dashboard-address", unused_port, "--nworkers", str(n_workers),
-            "--nthreads", "1", "--memory-limit", str(budget // n_workers), "--death-timeout", "10",
-            "--local-directory", scratch,
+            sys.executable, "-P", "-m", "distributed.cli.dask_worker", cluster.scheduler_address,
+            "--host", _HOST, "--no-dashboard", "--dashboard-address", unused_port,
+            "--nworkers", str(n_workers), "--nthreads", "1", "--memory-limit", str(budget // n_workers),
+            "--death-timeout", "10", "--local-directory", scratch,
         ]  # fmt: skip
-        path = {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-        streams: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
-        nanny = psutil.Popen(command, env=os.environ | _SETTINGS | path, start_new_session=True, **streams)
+        path = {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+        with (log := Path(scratch, "log")).open("wb") as errors:
+            nanny = psutil.Popen(
+                command, env=os.environ | _SETTINGS | path, start_new_session=True,
+                stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=errors,
+            )  # fmt: skip
         stack.callback(_end, nanny)
-        try:
-            client.wait_for_workers(n_workers, timeout=_START_SECONDS)
-        except TimeoutError as failure:
-            raise InputError(
-                "Dask's workers did not start here. Start your own, and give --scheduler."
-            ) from failure
-        yield client
+
+        def watch() -> None:
+            if (status := nanny.poll()) is not None:
+                raise _failure(f"ended with status {status}", log)
+
+        deadline = time.monotonic() + _START_SECONDS
+        while len(client.nthreads()) < n_workers:
+            watch()
+            if time.monotonic() > deadline:
+                raise _failure(f"did not start in {_START_SECONDS} seconds", log)
+            time.sleep(0.05)
+        yield Cluster(client, watch)
+
+
+def _failure(what: str, log: Path) -> InputError:
+    errors = _ERROR_LINE.findall(log.read_text(errors="replace"))
+    cause = f" ({errors[0].strip()[:300]})" if errors else ""
+    return InputError(f"Dask's workers {what}{cause}. Mend that, or start your own and give --scheduler.")
 
 
 def _end(nanny: Any) -> None:
