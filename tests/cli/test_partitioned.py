@@ -17,7 +17,7 @@ FILES = {"edges": "source,target\na,b\nb,c\nc,d\n", "labels": "node,label\na,red
         ("--partitioned -o out --kernel density", "density kernel cannot be used"),
         ("--partitioned -o out --memory 5MB", "800MB or more"),
         ("--partitioned -o out --memory lots", "not 'lots'"),
-        ("--partitioned -o .", "already holds"),
+        ("--partitioned -o .", "holds the input"),
     ],
 )
 def test_a_refusal_names_the_cause_and_leaves_nothing(cli, options, words):

@@ -51,6 +51,16 @@ def test_a_run_goes_on_from_any_stage(options, step, run, in_process, tmp_path):
         assert not list((tmp_path / "work").glob("*"))
 
 
+@pytest.mark.parametrize("damage", ["last entry", "early entry", "cut file", "lost file"])
+def test_a_run_checks_the_work_that_it_goes_on_from(damage, run, in_process, tmp_path, recwarn):
+    stop_at(12, in_process, run, **NAMED)
+    entries, arrays = (sorted(tmp_path.glob(f"work/*/{name}")) for name in ("journal/???????", "*/*.npy"))
+    path = {"last entry": entries[-1], "early entry": entries[1]}.get(damage, arrays[0])
+    path.unlink() if damage == "lost file" else path.write_bytes(path.read_bytes()[:-4])
+    assert_frame_equal(run(**NAMED), sr.classify(EDGES, LABELS, **NAMED).to_polars(), check_exact=True)
+    assert any("is damaged" in str(one.message) for one in recwarn) == (damage != "last entry")
+
+
 @pytest.mark.parametrize("change", ["an edge", "a label", "a setting"])
 def test_work_on_another_input_is_left_alone(change, run, in_process, tmp_path):
     stop_at(12, in_process, run, **NAMED)
@@ -73,7 +83,11 @@ def test_only_its_own_files_are_replaced_or_removed(run, in_process, tmp_path):
     stop_at(9, in_process, run, work_dir=None, scheme="reach")
     assert_frame_equal(read_result(tmp_path / "out"), expected)
     assert_frame_equal(run(n_pieces=1, **NAMED), expected)
-    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["_SUCCESS", "labels-00000.parquet"]
+    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == [
+        "_SUCCESS",
+        "_seedreach-manifest",
+        "labels-00000.parquet",
+    ]
     assert [path.name for path in (tmp_path / "work").iterdir()] == ["mine.txt"]
     with pytest.raises(sr.InputError, match=r"already holds 'part-0\.parquet'"):
         sr.classify_partitioned(tmp_path / "edges", LABELS, tmp_path / "edges")

@@ -93,7 +93,7 @@ def test_a_dask_frame_and_an_object_store(tmp_path):
     frame = dd.from_pandas(EDGES.to_pandas(), npartitions=3)
     sr.classify_partitioned(frame, LABELS, tmp_path / "out", n_pieces=2, **QUICK)
     assert_frame_equal(read_result(tmp_path / "out"), expected)
-    assert [path.name for path in (tmp_path / "out").glob("_*")] == ["_SUCCESS"]
+    assert {path.name for path in (tmp_path / "out").glob("_*")} == {"_SUCCESS", "_seedreach-manifest"}
 
     store, root = fsspec.filesystem("memory"), f"memory://{tmp_path.name}"
     store.put(str(write_parts(EDGES, tmp_path / "edges")), f"{root}/edges", recursive=True)

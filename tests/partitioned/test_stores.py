@@ -4,6 +4,7 @@ import pytest
 from fsspec.implementations.memory import MemoryFileSystem
 
 import seedreach as sr
+from seedreach.partitioned.files import find_files
 from seedreach.partitioned.folder import Folder
 
 pytestmark = pytest.mark.usefixtures("in_process")
@@ -49,6 +50,43 @@ def test_messages_name_the_labels_in_the_store_and_not_their_copy(root):
     fsspec.filesystem("memory").pipe(f"{root}/labels.csv", b"")
     with pytest.raises(sr.InputError, match=f"^{root}/labels.csv"):
         sr.classify_partitioned(f"{root}/edges.csv", f"{root}/labels.csv", f"{root}/out")
+
+
+class Buckets(MemoryFileSystem):
+    """As with S3, making a folder creates its bucket, and a write needs one."""
+
+    protocol = "buckets"
+
+    @classmethod
+    def _strip_protocol(cls, path):
+        return super()._strip_protocol(path.removeprefix("buckets://"))
+
+    def split_path(self, path):
+        return path.strip("/").partition("/")[::2]
+
+    def pipe_file(self, path, value):
+        if not self.exists(self.split_path(path)[0]):
+            raise FileNotFoundError("The specified bucket does not exist")
+        super().pipe_file(path, value)
+
+
+def test_a_mistyped_bucket_is_not_created(root):
+    fsspec.register_implementation("buckets", Buckets, clobber=True)
+    inputs = f"{root}/edges.csv", f"{root}/labels.csv"
+    with pytest.raises(sr.InputError, match="mistyped/out cannot be written: The specified bucket does not"):
+        sr.classify_partitioned(*inputs, "buckets://mistyped/out")
+    assert not Buckets().exists("mistyped")
+    assert sr.classify_partitioned(*inputs, f"{root}/out".replace("memory", "buckets"), scheme="fixed").n_rows
+
+
+def test_placeholders_for_folders_are_not_files(root, monkeypatch):
+    keys = ["", "day=1/", "day=1/0.csv", "day=2", "day=2/0.csv", "empty/"]
+    monkeypatch.setattr(MemoryFileSystem, "find", lambda _, path: [f"{path}/{key}" for key in keys])
+    assert [file.part.name for file in find_files(root)] == ["day=1/0.csv", "day=2/0.csv"]
+    monkeypatch.undo()
+    placeholder = {"name": f"{Folder.at(root).path}/", "type": "file", "size": 0}
+    monkeypatch.setattr(MemoryFileSystem, "ls", lambda *_, **__: [placeholder])
+    assert Folder.at(root).names() == []
 
 
 @pytest.mark.parametrize("locked", ["edges", "labels", "output", "work_dir"])

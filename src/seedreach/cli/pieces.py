@@ -47,8 +47,13 @@ class Pieces:
         inputs.check([labels])
 
         from seedreach.partitioned.classify import classify_partitioned
+        from seedreach.partitioned.files import find_files
+        from seedreach.partitioned.folder import Folder
+        from seedreach.partitioned.publishing import refuse_inputs_in
         from seedreach.partitioned.seeds import read_anywhere
 
+        if labels != "-":
+            refuse_inputs_in(Folder.at(str(output)), find_files(labels))
         result = classify_partitioned(
             edges, read_anywhere(labels, inputs.read_labels), str(output), work_dir=self.work_dir,
             memory=self.memory, n_pieces=self.pieces, source=inputs.source, target=inputs.target,

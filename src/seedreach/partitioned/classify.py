@@ -26,9 +26,10 @@ from seedreach.learn.blas import one_blas_thread
 from seedreach.learn.classify import Method, checked_method, classify_problem
 from seedreach.partitioned.files import File, Glance, find_files
 from seedreach.partitioned.folder import Folder
-from seedreach.partitioned.output import check_output, write_parts
-from seedreach.partitioned.places import as_files, made, working
+from seedreach.partitioned.output import write_parts
+from seedreach.partitioned.places import as_files, claimed, while_claimed, working
 from seedreach.partitioned.problem import pieced_problem
+from seedreach.partitioned.publishing import check_output, finish_publishing, publishing, refuse_inputs_in
 from seedreach.partitioned.reading import find_form
 from seedreach.partitioned.runner import PiecedRunner
 from seedreach.partitioned.seeds import checked_labels
@@ -107,22 +108,23 @@ def classify_partitioned(
     origin, folder = "the edges" if is_frame else os.fspath(edges), Folder.at(output)
     root, files = folder if work_dir is None else Folder.at(work_dir), [] if is_frame else find_files(origin)
     check_output(folder, root)
-    if any(file.place.path.startswith(f"{folder.path}/") for file in files):
-        raise InputError(f"{folder} holds the input. Give the results a folder of their own.")
+    refuse_inputs_in(folder, files)
+    if isinstance(labels, str | os.PathLike) and labels != "-":
+        refuse_inputs_in(folder, find_files(os.fspath(labels)))
+    job = _job_digest(given, (choices, side, n_pieces, method))
 
     with ExitStack() as stack:
-        for one in (folder, root):
-            stack.enter_context(made(one))
+        check_locks = stack.enter_context(claimed(folder, root, job))
+        finish_publishing(folder)
         stack.enter_context(one_blas_thread())
         cluster = stack.enter_context(connected(scheduler, memory, n_jobs))
+        run_all = while_claimed(cluster.run_all, check_locks)
         if is_frame:
-            files = find_files(stack.enter_context(as_files(edges, root, cluster.client)))
+            files = find_files(stack.enter_context(as_files(edges, root, job, cluster.client)))
         files, glances = _glance(origin, files, cluster)
         form, sample = find_form(origin, files, glances, *choices)
-        digest = _digest(files, glances, given, (choices, side, n_pieces, method))
-        work = stack.enter_context(
-            working(root, digest, cluster.run_all, keep_on_failure=work_dir is not None)
-        )
+        digest = _work_digest(job, files, glances)
+        work = stack.enter_context(working(root, digest, run_all, keep_on_failure=work_dir is not None))
         if work.is_resumed:
             logging.getLogger("seedreach").info("going on from the work in %s", work.folder)
         else:
@@ -135,8 +137,8 @@ def classify_partitioned(
         graph: Any = problem.graph
         runner: Any = PiecedRunner(graph)
         result = classify_problem(problem, method, runner)
-        with progress_bar("Writing the results", len(graph.sizes)) as report:
-            write_parts(result, ids, folder, cluster.run_all, columns, report)
+        with publishing(folder) as new, progress_bar("Writing the results", len(graph.sizes)) as report:
+            write_parts(result, ids, new, run_all, columns, report)
     notes = *problem.notes, *map(_without_advice, result.notes), _on_traffic(work.totals)
     return Written(len(problem.targets), result.expected_accuracy, notes)
 
@@ -168,12 +170,17 @@ def _glance(origin: str, files: Sequence[File], cluster: Cluster) -> tuple[list[
     return [file for file, _ in filled], [glance for _, glance in filled]
 
 
-def _digest(files: Sequence[File], glances: Sequence[Glance], labels: Labels, settings: object) -> str:
+def _work_digest(job: str, files: Sequence[File], glances: Sequence[Glance]) -> str:
+    digest = hashlib.sha256(job.encode())
+    for file, glance in zip(files, glances, strict=True):
+        digest.update(file.part.name.encode(errors="replace") + glance.digest)
+    return digest.hexdigest()[:16]
+
+
+def _job_digest(labels: Labels, settings: object) -> str:
     digest = hashlib.sha256(
         repr((seedreach.__version__, settings, labels.id_name, labels.values.dtype)).encode()
     )
-    for file, glance in zip(files, glances, strict=True):
-        digest.update(file.part.name.encode(errors="replace") + glance.digest)
     for column in (labels.nodes, labels.values, labels.unlabelled):
         digest.update(as_text(column).to_frame("cells").write_csv().encode())
     digest.update(b"" if labels.weights is None else np.ascontiguousarray(labels.weights).data)

@@ -79,14 +79,14 @@ def find_files(path: str) -> list[File]:
 
 def _remote_parts(path: str, place: Folder) -> list[Part] | None:
     root = Path(place.path)
-    if is_pattern(place.path):
+    if is_pattern(place.path) and not place.exists():
         root = next(folder for folder in root.parents if not is_pattern(str(folder)))
-        files = [file for match in place.fs.glob(place.path) for file in place.fs.find(match)]
+        files = [file for match in place.fs.glob(place.path) for file in Folder(place.fs, match).files()]
     elif place.fs.isdir(place.path):
-        files = place.fs.find(place.path)
+        files = place.files()
     else:
         return None
-    names = [Path(file).relative_to(root).as_posix() for file in files]
+    names = [Path(file).relative_to(root).as_posix() for file in dict.fromkeys(files)]
     if any(folder in Path(name).parts for name in names for folder in ("_delta_log", ".hoodie")):
         raise InputError(
             f"{path} is a Delta or Hudi table, whose files may hold deleted rows. Export it as Parquet."

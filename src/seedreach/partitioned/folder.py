@@ -1,5 +1,6 @@
 """Arrays as .npy files in a folder, on a disk or anywhere else that fsspec reaches."""
 
+import glob
 import io
 import math
 import mmap
@@ -10,7 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import lru_cache, partial
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any, Self
 
 import numpy as np
@@ -19,9 +20,14 @@ from numpy.lib import format as npy
 
 from seedreach.arrays import Array
 from seedreach.errors import InputError, import_extra
+from seedreach.output.destination import WriteError
 from seedreach.wording import reason_for
 
 fsspec = import_extra("fsspec", "dask")
+
+OWN = (
+    "_seedreach-"  # Starts the name of all that a run makes but the result. Spark and pandas skip such names.
+)
 
 _ALL = slice(None)
 _HEADER_BYTES = 128  # NumPy pads to this the header of any plain array of up to two dimensions.
@@ -58,6 +64,11 @@ class Folder:
     def is_local(self) -> bool:
         return "file" in self.fs.protocol
 
+    @property
+    def _has_buckets(self) -> bool:
+        """fsspec's packages for S3, Google and Azure all split a path into a bucket and a key."""
+        return hasattr(self.fs, "split_path")
+
     def __truediv__(self, name: str) -> "Folder":
         return Folder(self.fs, f"{self.path}/{name}")
 
@@ -69,27 +80,106 @@ class Folder:
         return bool(self.fs.exists(self.path))
 
     def names(self) -> list[str]:
-        entries = self.fs.ls(self.path, detail=False) if self.exists() else []
-        return sorted(entry.rstrip("/").rpartition("/")[2] for entry in entries)
+        return sorted(self._listing())
+
+    def sizes(self) -> dict[str, int]:
+        """The bytes in each file that is directly in this folder."""
+        return {name: size for name, size in self._listing().items() if size is not None}
+
+    def _listing(self) -> dict[str, int | None]:
+        found: dict[str, int | None] = {}
+        with suppress(FileNotFoundError):
+            if self.is_local:
+                for entry in list(os.scandir(self.path)):
+                    with suppress(FileNotFoundError):  # Another process has just renamed it.
+                        found[entry.name] = entry.stat().st_size if entry.is_file() else None
+                return found
+            self.fs.invalidate_cache()
+            for info in self.fs.ls(self.path, detail=True):
+                if (path := info["name"].rstrip("/")) != self.path:  # Or it is the folder's placeholder.
+                    found[path.rpartition("/")[2]] = info["size"] if info["type"] == "file" else None
+        return found
+
+    def files(self) -> list[str]:
+        """The paths of the files at any depth, without the placeholders that stand for a store's folders."""
+        paths = self.fs.find(self.path)
+        folders = {str(folder) for path in paths for folder in PurePosixPath(path).parents}
+        return [path for path in paths if not path.endswith("/") and path not in folders]
+
+    def download(self, copy: Path) -> None:
+        for path in self.files():
+            target = copy / PurePosixPath(path).relative_to(self.path)
+            target.parent.mkdir(parents=True, exist_ok=True)
+            self.fs.get_file(path, str(target))
 
     def make(self) -> None:
-        self.fs.makedirs(self.path, exist_ok=True)
+        # A store of buckets needs no folders, and would take this as an order to create a mistyped bucket.
+        if not self._has_buckets:
+            with self._naming_failures():
+                self.fs.makedirs(self.path, exist_ok=True)
 
     def remove(self) -> None:
-        if self.exists():
+        if not self.exists():
+            return
+        if self.is_local or glob.escape(self.path) == self.path:
             self.fs.rm(self.path, recursive=True)
+            return
+        # A store's rm is quicker, but would read this path as a pattern.
+        for path, entry in sorted(self.fs.find(self.path, withdirs=True, detail=True).items(), reverse=True):
+            if entry.get("type") == "directory":
+                Folder(self.fs, path).remove_if_empty()
+            else:
+                self.fs.rm_file(path)
+
+    def remove_if_empty(self) -> None:
+        if not self._has_buckets:
+            with suppress(OSError):
+                self.fs.rmdir(self.path)
 
     def put(self, name: str, *contents: Any) -> None:
-        """Write a file whole or not at all. A task that runs twice writes the same bytes."""
-        path = f"{self.path}/{name}"
-        if self.is_local:
+        """Write a file, on a disk whole or not at all. A task that runs twice writes the same bytes."""
+        with (self / name)._naming_failures():
+            if not self.is_local:
+                self.fs.pipe_file(f"{self.path}/{name}", b"".join(contents))
+                return
             # Unlike fsspec, this makes no folder, so a task that outlives its run leaves nothing.
-            unfinished = Path(f"{path}.{uuid.uuid4().hex}")
-            with unfinished.open("wb") as file:
-                file.writelines(contents)
-            unfinished.replace(path)
-        else:
-            self.fs.pipe_file(path, b"".join(contents))
+            unfinished = Path(self.path, f"{OWN}{uuid.uuid4().hex}")
+            try:
+                with unfinished.open("wb") as file:
+                    file.writelines(contents)
+                    file.flush()
+                    os.fsync(file.fileno())
+                unfinished.replace(Path(self.path, name))
+            except BaseException:
+                unfinished.unlink(missing_ok=True)
+                raise
+
+    def copy(self, name: str, destination: "Folder") -> None:
+        """Copy a file within one kind of storage, if possible without moving its bytes."""
+        source, target = (self / name).path, (destination / name).path
+        try:
+            (os.link if self.is_local else self.fs.cp_file)(source, target)
+        except (OSError, NotImplementedError):
+            destination.put(name, self.fs.cat_file(source))
+
+    def flush(self) -> None:
+        """Make the names of the files here outlast a loss of power. `put` has seen to their content."""
+        if self.is_local:
+            with suppress(OSError):  # Windows and some network drives cannot.
+                descriptor = os.open(self.path, os.O_RDONLY)
+                try:
+                    os.fsync(descriptor)
+                finally:
+                    os.close(descriptor)
+
+    @contextmanager
+    def _naming_failures(self) -> Iterator[None]:
+        try:
+            yield
+        except MemoryError:
+            raise
+        except Exception as failure:  # Each kind of storage has its own.
+            raise WriteError(f"{self} cannot be written: {cause_of(failure)}.") from failure
 
     def write(self, name: str, array: Array) -> None:
         array, header = np.ascontiguousarray(array), io.BytesIO()
@@ -118,6 +208,11 @@ class Folder:
             yield lambda offset, n_bytes: content[offset : offset + n_bytes]
         else:
             yield lambda offset, n_bytes: self.fs.cat_file(path, start=offset, end=offset + n_bytes)
+
+
+def cause_of(failure: BaseException) -> str:
+    """The system's words for a failure, without the number and path that Python adds."""
+    return getattr(failure, "strerror", None) or reason_for(failure)
 
 
 def _on_disk(file: io.FileIO, offset: int, n_bytes: int) -> bytes | memoryview:

@@ -1,11 +1,10 @@
 """A run as a row of stages. Each is a set of tasks that read files, write others, and return a few arrays.
 
 A finished stage is entered in a journal. The client does the same again when it is restarted, and gets the
-answers of those stages from there. A stage's files go once nothing refers to them.
+answers of those stages from there. A stage's files go once nothing refers to them, and that is entered too.
 """
 
 import gc
-import io
 import weakref
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
@@ -20,8 +19,10 @@ from seedreach.arrays import Array
 from seedreach.diffusion.progress import progress_bar
 from seedreach.learn.blas import one_blas_thread
 from seedreach.partitioned.folder import Folder, traffic
+from seedreach.partitioned.journal import Answer as Answer
+from seedreach.partitioned.journal import Journal
+from seedreach.wording import warn
 
-Answer = tuple[Array, ...]
 Task = Callable[[Folder], Sequence[Any]]
 RunAll = Callable[[Sequence[Callable[[], Any]], Callable[[int], None]], list[Any]]
 
@@ -49,19 +50,23 @@ class Work:
 
     def __init__(self, folder: Folder, run_all: RunAll) -> None:
         self.folder, self._run_all, self.totals = folder, run_all, Totals()
-        if not (folder / _BEGUN).exists():
-            folder.remove()
-        self._journal = folder / "journal"
-        self._journal.make()
+        self._journal, self._count = Journal(folder), 0
+        begun = (folder / _BEGUN).exists()
+        finished = self._journal.count_finished() if begun else None
+        if finished is None:
+            if begun:
+                warn(f"the work in {folder} is damaged, so this run starts from the beginning.")
+            self.remove()
+        self._n_finished = finished or 0
+        self._journal.folder.make()
         folder.put(_BEGUN)
-        self._finished, self._count = set(self._journal.names()), 0
-        self._sizes: dict[str, int] = {}
-        self._unused: list[str] = []
+        self._sizes: dict[int, int] = {}
+        self._unused: list[int] = []
         self._written_at_sweep = 0
 
     @property
     def is_resumed(self) -> bool:
-        return bool(self._finished)
+        return self._n_finished > 0
 
     @property
     def has_progress(self) -> bool:
@@ -99,21 +104,21 @@ class Work:
         self.folder.remove()
 
     def _step(self, run: Callable[[Folder], list[Answer]]) -> Stage:
-        name, self._count = f"{self._count:07}", self._count + 1
         # Only here, and never while an error unwinds, which would take what a restart needs.
         self._remove_unused()
-        files = self.folder / name
-        if name in self._finished:
-            answers = _unpacked(self.folder.fs.cat_file((self._journal / name).path))
+        number, self._count = self._count, self._count + 1
+        files = self._journal.files_of(number)
+        if number < self._n_finished:
+            answers = self._journal.answers_of(number)
         else:
             files.make()
             answers = run(files)
-            self._journal.put(name, _packed(answers))
-        read, self._sizes[name] = map(int, sum((answer[0] for answer in answers), np.zeros(2, np.int64)))
+            self._journal.enter(number, answers)
+        read, self._sizes[number] = map(int, sum((answer[0] for answer in answers), np.zeros(2, np.int64)))
         self.totals.read += read
-        self.totals.written += self._sizes[name]
+        self.totals.written += self._sizes[number]
         self.totals.most_kept = max(self.totals.most_kept, self.n_bytes)
-        weakref.finalize(files, self._unused.append, name)
+        weakref.finalize(files, self._unused.append, number)
         return Stage(files, [answer[1:] for answer in answers])
 
     def _remove_unused(self) -> None:
@@ -122,7 +127,7 @@ class Work:
             gc.collect()
             self._written_at_sweep = self.totals.written
         while self._unused:
-            (self.folder / (unused := self._unused.pop())).remove()
+            self._journal.remove_files(unused := self._unused.pop(), self._count)
             del self._sizes[unused]
 
 
@@ -141,15 +146,3 @@ def _counted(task: Task, files: Folder) -> Answer:
     with steady_rounding():
         answer = task(files)
     return np.array([traffic.read, traffic.written]), *map(np.array, answer)
-
-
-def _packed(answers: list[Answer]) -> bytes:
-    packed = io.BytesIO()
-    for array in [np.array(list(map(len, answers)), int), *(one for answer in answers for one in answer)]:
-        np.save(packed, array, allow_pickle=False)
-    return packed.getvalue()
-
-
-def _unpacked(packed: bytes) -> list[Answer]:
-    stream = io.BytesIO(packed)
-    return [tuple(np.load(stream) for _ in range(length)) for length in np.load(stream)]
