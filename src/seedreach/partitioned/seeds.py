@@ -33,7 +33,7 @@ def read_anywhere(path: str, read: Callable[[str], Labels]) -> Labels:
         raise InputError(f"{path}: there is no such file. Check the path.")
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, Path(place.path).name)
-        place.fs.get(place.path, str(copy), recursive=True)
+        place.download(copy)
         try:
             return with_origin(read(str(copy)), path)
         except InputError as failure:
