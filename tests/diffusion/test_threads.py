@@ -63,11 +63,13 @@ def test_the_progress_bar_shows_on_a_terminal_only():
 
 @pytest.mark.skipif(not hasattr(numba.config, "CACHE_LOCATOR_CLASSES"), reason="this Numba cannot be told")
 def test_it_works_with_nowhere_to_cache_and_says_that_it_compiles(tmp_path):
-    # Root can write anywhere, so Numba is left with one place, below a file.
+    # Root can write anywhere, so every place for a cache is below a file.
     (tmp_path / "file").touch()
     nowhere = {
         "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator",
         "NUMBA_CACHE_DIR": str(tmp_path / "file/x"),
+        "HOME": str(tmp_path / "file"),
+        "XDG_CACHE_HOME": str(tmp_path / "file"),
     }
     code = "import seedreach as sr; print(sr.soft_labels([(0, 1)], {0: 'a'})[1])"
     run = subprocess.run(

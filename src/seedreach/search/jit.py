@@ -16,11 +16,11 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _STEP_OPTIONS = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
 
-# A newer Numba compiles in its own way: the same results, after twice the wait. Raise this once tests pass.
+# A newer Numba compiles and caches in its own way, with twice the wait. Raise this once tests pass.
 NEWEST_TESTED = (0, 68)
 LEAN = numba.version_info.short <= NEWEST_TESTED
 if LEAN:
-    from seedreach.search import pipeline
+    from seedreach.search import cache, pipeline
 
 
 def _digest_of_sources() -> str:
@@ -37,11 +37,14 @@ def compiled(function: Function) -> Function:
     # Numba checks only the file that defines a function, not those that it inlines, and pip leaves the cache
     # behind in an upgrade. The cache's files take this name, so those of other code are never even opened.
     function.__qualname__ += f"_{_DIGEST}"
-    options = _OPTIONS | ({"pipeline_class": pipeline.Pipeline} if LEAN else {})
+    if LEAN:
+        dispatcher = numba.njit(pipeline_class=pipeline.Pipeline, **_OPTIONS)(function)
+        dispatcher._cache = cache.Cache(f"{function.__module__.rpartition('.')[2]}.{function.__qualname__}")
+        return cast(Function, dispatcher)
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # Nowhere to write the cache: compile in each process.
-        return cast(Function, numba.njit(**options)(function))
+        return cast(Function, numba.njit(**_OPTIONS)(function))
 
 
 def inlined(function: Function) -> Function:
