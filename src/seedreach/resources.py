@@ -1,5 +1,6 @@
 """The processors and memory that this process may use, within any container's limits."""
 
+import os
 from collections.abc import Iterable
 from contextlib import suppress
 from numbers import Integral
@@ -9,11 +10,14 @@ import psutil
 from scipy import sparse
 
 from seedreach.checks import whole_number
+from seedreach.errors import InputError
+from seedreach.wording import quoted
 
-# For cgroups v2 and v1: the folder, the limit, the use, and the part of the use that is reclaimable cache.
+MEMORY_VARIABLE = "SEEDREACH_MEMORY_GB"
+# For cgroups v2 and v1: the folder, the limit, the use, and how the names of its counters start.
 _CGROUP_FILES = (
-    ("", "memory.max", "memory.current", "inactive_file"),
-    ("memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+    ("", "memory.max", "memory.current", ""),
+    ("memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_"),
 )
 
 
@@ -37,7 +41,14 @@ def bytes_in(values: Iterable[object]) -> int:
 
 
 def available_memory() -> int:
-    """The bytes that can still be allocated."""
+    """The bytes that can still be allocated, unless the user says otherwise."""
+    if given := os.environ.get(MEMORY_VARIABLE):
+        with suppress(ValueError, OverflowError):
+            if (n_bytes := int(float(given) * 1e9)) > 0:
+                return n_bytes
+        raise InputError(
+            f"{MEMORY_VARIABLE} is {quoted(given)}. Set it to a number of gigabytes, such as 16."
+        )
     limits = [psutil.virtual_memory().available, *cgroup_headroom(Path("/"))]
     if hasattr(psutil, "RLIMIT_AS"):
         process = psutil.Process()
@@ -53,7 +64,7 @@ def cgroup_headroom(root: Path) -> list[int]:
     except OSError:
         return []
     headroom = []
-    for controller, limit, use, cache in _CGROUP_FILES:
+    for controller, limit, use, prefix in _CGROUP_FILES:
         for own in (
             Path(path.lstrip("/")) for _, names, path in memberships if controller in names.split(",")
         ):
@@ -64,5 +75,7 @@ def cgroup_headroom(root: Path) -> list[int]:
                     counters = dict(
                         line.split() for line in (folder / "memory.stat").read_text().splitlines()
                     )
-                    headroom.append(free + int(counters.get(cache, 0)))
+                    # The kernel gives up cached files, however lately used, before it refuses memory.
+                    cached = (counters.get(f"{prefix}{kind}_file", 0) for kind in ("active", "inactive"))
+                    headroom.append(free + sum(map(int, cached)))
     return headroom
