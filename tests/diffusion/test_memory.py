@@ -2,6 +2,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
+from scipy import sparse
 
 import seedreach as sr
 from seedreach.diffusion import memory
@@ -49,6 +50,17 @@ def test_a_run_that_cannot_fit_is_refused_with_the_setting_to_change(monkeypatch
         sr.soft_labels(GRAPH, LABELS, kernel=kernel)
 
 
+def test_the_user_can_say_how_much_memory_is_free(monkeypatch):
+    monkeypatch.setenv("SEEDREACH_MEMORY_GB", "0.001")
+    with pytest.raises(sr.InputError, match=r"0\.001 GB is available.*SEEDREACH_MEMORY_GB"):
+        sr.soft_labels(GRAPH, LABELS)
+    with pytest.raises(sr.InputError, match="50,000 nodes, which need"):
+        sr.as_graph(sparse.coo_array(([1], ([0], [1])), shape=(50_000, 50_000)))
+    monkeypatch.setenv("SEEDREACH_MEMORY_GB", "lots")
+    with pytest.raises(sr.InputError, match="SEEDREACH_MEMORY_GB is 'lots'"):
+        sr.soft_labels(GRAPH, LABELS)
+
+
 @pytest.mark.parametrize(
     "files",
     [
@@ -57,13 +69,13 @@ def test_a_run_that_cannot_fit_is_refused_with_the_setting_to_change(monkeypatch
             "sys/fs/cgroup/pod/app/memory.max": "max\n",
             "sys/fs/cgroup/pod/memory.max": "1000\n",
             "sys/fs/cgroup/pod/memory.current": "400\n",
-            "sys/fs/cgroup/pod/memory.stat": "anon 300\ninactive_file 100\n",
+            "sys/fs/cgroup/pod/memory.stat": "anon 300\ninactive_file 30\nactive_file 70\n",
         },
         {
             "proc/self/cgroup": "3:cpu,cpuacct:/docker/abc\n2:memory:/docker/abc\n",
             "sys/fs/cgroup/memory/memory.limit_in_bytes": "1000\n",
             "sys/fs/cgroup/memory/memory.usage_in_bytes": "400\n",
-            "sys/fs/cgroup/memory/memory.stat": "total_inactive_file 100\n",
+            "sys/fs/cgroup/memory/memory.stat": "total_inactive_file 30\ntotal_active_file 70\n",
         },
     ],
 )

@@ -10,7 +10,7 @@ from seedreach.diffusion.tally import is_dense
 from seedreach.diffusion.view import View
 from seedreach.errors import InputError
 from seedreach.graph.problem import Problem
-from seedreach.resources import available_memory
+from seedreach.resources import MEMORY_VARIABLE, available_memory
 from seedreach.wording import counted
 
 # With many classes a row of the tally stops growing: the same few seeds are close in most simulations.
@@ -72,6 +72,7 @@ def require(needed: int, available: int, remedy: str, place: str = "") -> None:
         raise InputError(
             f"this run needs about {needed / 1e9:.3g} GB of memory, "
             f"and {available / 1e9:.3g} GB is available{place}. {remedy}."
+            + ("" if place else f" If more is free than that, set {MEMORY_VARIABLE}.")
         )
 
 

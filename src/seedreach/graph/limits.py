@@ -3,6 +3,7 @@
 import numpy as np
 
 from seedreach.errors import InputError
+from seedreach.resources import available_memory
 
 MAX_NODES = 200_000_000
 MAX_ROWS = 2_000_000_000
@@ -34,7 +35,7 @@ def check_declared_nodes(
     """
     check_node_count(n_nodes)
     need = n_nodes * bytes_each
-    if not (_is_granted(need) if available is None else need <= available):
+    if not (_is_granted(need) and need <= available_memory() if available is None else need <= available):
         raise InputError(
             f"{origin} has {n_nodes:,} nodes, which need {need / 1e9:.3g} GB of memory, "
             "and less is available. If few of them have edges, give a table with a row for each edge."
