@@ -73,6 +73,32 @@ def test_a_forked_pool_works_or_says_to_spawn():
     early_child, parent, late_child, parent_again = run.stdout.splitlines()
     assert early_child == parent == parent_again == "red"
     assert 'get_context("spawn")' in late_child
+    assert "sr.load in each worker" in late_child
+
+
+LATE_IMPORT = """
+import multiprocessing, polars as pl
+
+def read(_):
+    import seedreach as sr
+    return sr.as_graph([("a", "b")]).n_nodes
+
+for _ in range(2):
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        try:
+            print(pool.apply_async(read, [0]).get(100))
+        except RuntimeError as error:
+            print(error)
+    pl.DataFrame({"a": range(10_000)}).group_by("a").len()
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks by default")
+def test_a_fork_is_noticed_when_only_the_child_imports_seedreach():
+    run = subprocess.run([sys.executable, "-c", LATE_IMPORT], capture_output=True, text=True, check=True)
+    before_polars_worked, after = run.stdout.splitlines()
+    assert before_polars_worked == "2"
+    assert "would hang" in after
 
 
 def test_networkx_gives_each_node_its_own_label():
