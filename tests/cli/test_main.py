@@ -44,6 +44,12 @@ def without(modules, *arguments, **options):
     return subprocess.run([sys.executable, "-c", script, *arguments], capture_output=True, **options)
 
 
+@pytest.mark.parametrize("command", [[], ["predict"]])
+def test_help_shows_no_value_after_a_flag(cli, command):
+    shown = cli(*command, "--help").out
+    assert "--help" in shown and "bool" not in shown.lower()
+
+
 def test_version(cli):
     assert cli("--version").out == f"seedreach {version('seedreach')}\n"
 

@@ -2,9 +2,10 @@
 
 import sys
 from collections.abc import Callable
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from seedreach import __version__
 from seedreach.cli import apply, demo, embed, evaluate, explain, predict, rank, suggest
@@ -23,14 +24,27 @@ COMMANDS: list[Callable[..., None]] = [
     embed.embed,
 ]
 
+
+class _BareFlags:
+    """A flag takes no value, though Typer's help would show <bool> after it."""
+
+    def get_params(self, ctx: Any) -> Any:
+        parameters = super().get_params(ctx)  # type: ignore[misc]
+        for parameter in parameters:
+            if getattr(parameter, "is_flag", False):
+                parameter.metavar = ""
+        return parameters
+
+
 app = typer.Typer(
+    cls=type("Group", (_BareFlags, TyperGroup), {}),
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in COMMANDS:
-    app.command()(as_command(command))
+    app.command(cls=type("Command", (_BareFlags, TyperCommand), {}))(as_command(command))
 
 
 def _print_version(wanted: bool) -> None:
