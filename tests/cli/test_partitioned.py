@@ -18,6 +18,7 @@ FILES = {"edges": "source,target\na,b\nb,c\nc,d\n", "labels": "node,label\na,red
         ("--partitioned -o out --memory 5MB", "800MB or more"),
         ("--partitioned -o out --memory lots", "not 'lots'"),
         ("--partitioned -o .", "holds the input"),
+        ("--partitioned -o edges.csv/out", "edges.csv/out cannot be written"),
     ],
 )
 def test_a_refusal_names_the_cause_and_leaves_nothing(cli, options, words):

@@ -88,7 +88,7 @@ class Folder:
 
     def _listing(self) -> dict[str, int | None]:
         found: dict[str, int | None] = {}
-        with suppress(FileNotFoundError):
+        with suppress(FileNotFoundError, NotADirectoryError):
             if self.is_local:
                 for entry in list(os.scandir(self.path)):
                     with suppress(FileNotFoundError):  # Another process has just renamed it.

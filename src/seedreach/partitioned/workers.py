@@ -27,7 +27,7 @@ _SETTINGS = {
     "POLARS_MAX_THREADS": "1",
     "VECLIB_MAXIMUM_THREADS": "1",
 }
-_ERROR_LINE = re.compile(r"^(?:[\w.]*(?:Error|Exception)\b|Fatal|\S*python\S*: ).*", re.MULTILINE)
+_ERROR_LINE = re.compile(r"^(?:[\w.]*(?:Error|Exception)\b|Fatal|.*No module named).*", re.MULTILINE)
 
 
 def connected(
@@ -93,7 +93,7 @@ def _local_cluster(budget: int, n_threads: int) -> Iterator[Cluster]:
 def _failure(what: str, log: Path) -> InputError:
     errors = _ERROR_LINE.findall(log.read_text(errors="replace"))
     cause = f" ({errors[0].strip()[:300]})" if errors else ""
-    return InputError(f"Dask's workers {what}{cause}. Mend that, or start your own and give --scheduler.")
+    return InputError(f"Dask's workers {what}{cause}. You can start your own, and give --scheduler.")
 
 
 def _end(nanny: Any) -> None:
