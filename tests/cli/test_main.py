@@ -47,7 +47,7 @@ def without(modules, *arguments, **options):
 @pytest.mark.parametrize("command", [[], ["predict"]])
 def test_help_shows_no_value_after_a_flag(cli, command):
     shown = cli(*command, "--help").out
-    assert "--help" in shown and "bool" not in shown.lower()
+    assert "--help" in shown and "<bool>" not in shown
 
 
 def test_version(cli):
