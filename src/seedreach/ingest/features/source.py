@@ -10,6 +10,7 @@ import polars as pl
 from scipy import sparse
 
 from seedreach.errors import InputError
+from seedreach.forks import refuse_if_forked
 from seedreach.graph.values import as_series, is_from
 from seedreach.ingest.edges.networks import by_attribute
 from seedreach.ingest.features.kinds import Kinds, as_kinds
@@ -59,6 +60,7 @@ def as_features(
     >>> as_features(pl.DataFrame({"node": ["ann", "bob"], "ward": [3, 7]}), kinds={"ward": "category"})
     <Features: 2 columns from the features>
     """
+    refuse_if_forked()
     return with_choices(as_source(data, ORIGIN), node, kinds)
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from os import PathLike
 from typing import Any
 
+from seedreach.forks import refuse_if_forked
 from seedreach.graph.values import as_text
 from seedreach.ingest.edges.networks import ListedGraph
 from seedreach.ingest.features.source import FeatureSource, attribute_table, source_of, with_choices
@@ -47,6 +48,7 @@ def read_features(
     ...     read_features(path, kinds={"ward": "category"})  # doctest: +ELLIPSIS
     <Features: 3 columns from ...people.csv>
     """
+    refuse_if_forked()
     form = FileOptions(header, separator, decimal, encoding, sheet, node_id)
     return with_choices(read_source(path, form), node, kinds)
 
