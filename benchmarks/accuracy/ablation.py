@@ -41,7 +41,9 @@ def _labeller(result: sr.Classification) -> Callable[[Callable[[str], bool]], np
 
     def labels(wanted: Callable[[str], bool]) -> np.ndarray:
         kept = [signal for signal in signals if wanted(signal.id)]
-        weights = task.weigh([signal.evidence for signal in kept], priors_of(task, kept)).of_all
+        weights = task.weigh(
+            [signal.evidence for signal in kept], priors_of(task, kept), with_folds=False
+        ).of_all
         total = sum(weight * signal.evidence.table for weight, signal in zip(weights, kept, strict=True))
         return np.array(result.classes)[order][total.argmax(axis=1)]
 

@@ -57,6 +57,12 @@ def normalised(values: Array) -> Array:
     return np.asarray(values / np.maximum(values.sum(axis=-1, keepdims=True), 1e-30))
 
 
+def stratified_folds(labels: Array, n_folds: int) -> Array:
+    """Deal rows of labels, or of numbers, into folds that each get their share of every kind."""
+    order = np.argsort(labels @ np.arange(1, labels.shape[1] + 1), kind="stable")
+    return np.asarray(order.argsort() % n_folds)
+
+
 def evenly(indices: Array, most: int) -> Array:
     """At most so many, evenly spaced."""
     return indices if len(indices) <= most else indices[np.arange(most) * len(indices) // most]

@@ -194,7 +194,9 @@ def _with_spare_simulations(task: Task, signals: list[Signal[Any]]) -> list[Sign
     if not (spare := task.budget.spare_simulations):
         return signals
     first = [signal for signal in signals if signal.source != "features"]
-    weights = task.weigh([signal.evidence for signal in first], priors_of(task, first)).of_all
+    weights = task.weigh(
+        [signal.evidence for signal in first], priors_of(task, first), with_folds=False
+    ).of_all
     weights = weights * [signal.simulated is not None for signal in first]
     counts = dict(
         zip(first, (spare * weights / max(weights.sum(), 1e-9)).round().astype(int).tolist(), strict=True)

@@ -48,6 +48,10 @@ class Loss(ABC):
     def __init__(self, terms: Array, targets: Array) -> None:
         self.terms, self.targets = terms, targets
 
+    def without(self, held: Array) -> "Loss":
+        """The same loss without the tests in a mask."""
+        return type(self)(self.terms[~held], self.targets[~held])
+
     @abstractmethod
     def untested(self, scenarios: list[Scenario]) -> Array | None:
         """The weights to use if the tests can show nothing, else None."""
@@ -76,11 +80,9 @@ def fit_weights(loss: Loss, scenarios: list[Scenario]) -> Array:
 
 def cross_fit(loss: Loss, fold_of: Array, n_folds: int, scenarios: list[Scenario]) -> Weights:
     """``fold_of`` has a number from 0 for each test."""
-    rests = (
-        type(loss)(loss.terms[fold_of != fold], loss.targets[fold_of != fold]) for fold in range(n_folds)
-    )
-    of_folds = np.array([fit_weights(rest, scenarios) for rest in rests])
-    return Weights(fit_weights(loss, scenarios), of_folds.reshape(n_folds, loss.terms.shape[-1]))
+    of_all = fit_weights(loss, scenarios)
+    of_folds = [fit_weights(loss.without(fold_of == fold), scenarios) for fold in range(n_folds)]
+    return Weights(of_all, np.reshape(of_folds, (n_folds, len(of_all))))
 
 
 class _Point(NamedTuple):
@@ -94,27 +96,27 @@ class CrossEntropy(Loss):
     """The terms are tests by choices by signals, and a choice's chance is the softmax of its weighted sum."""
 
     spread_of_scale = 0.5
-    _last: _Point | None = None  # Each fit starts where the one before ended.
+
+    def __init__(self, terms: Array, targets: Array) -> None:
+        super().__init__(terms, targets)
+        self._optima: list[_Point] = []  # One for each prior so far. A fit starts from the last.
 
     def untested(self, scenarios: list[Scenario]) -> Array | None:
         return None if len(self.targets) else scenarios[0].means
 
     def posterior(self, means: Array, covariance: Array) -> tuple[Array, float]:
-        """Newton's method, in which each step is a non-negative least-squares problem."""
-        point, precision = self._last or self._at(means), np.linalg.inv(covariance)
+        point, precision = self._optima[-1] if self._optima else self._at(means), np.linalg.inv(covariance)
 
         def cost(point: _Point) -> float:
             return point.loss + float((point.weights - means) @ precision @ (point.weights - means)) / 2
 
         for _ in range(_MOST_NEWTON_STEPS):
-            root = np.linalg.cholesky(point.curvature + precision)
-            slope = np.linalg.solve(root, point.gradient + precision @ (point.weights - means))
-            step = optimize.nnls(root.T, root.T @ point.weights - slope)[0] - point.weights
+            step = _newton_step(point, means, precision)
             tried = (self._at(point.weights + step / 2**halvings) for halvings in range(8))
             before, point = point, next((one for one in tried if cost(one) <= cost(point)), point)
             if cost(before) - cost(point) < 0.01:
                 break
-        self._last = point
+        self._optima.append(point)
         return point.weights, cost(point) + _log_volume(covariance, point.curvature) / 2
 
     def _at(self, weights: Array) -> _Point:
@@ -124,6 +126,43 @@ class CrossEntropy(Loss):
         curvature = (flat * chances.reshape(-1, 1)).T @ flat - means.T @ means
         loss = -float((self.targets * np.log(chances + 1e-300)).sum())
         return _Point(weights, loss, (chances - self.targets).ravel() @ flat, curvature)
+
+
+class QuickCrossEntropy(CrossEntropy):
+    """Cross-fitting for seeds that are each held out of the signals alone, and so are in each other's evidence.
+
+    A seed then sways the weights twice: as a test, and through the evidence for the seeds that it resembles.
+    Resemblance is mutual, so the two are about equal, and leaving a fold out subtracts its share twice. The
+    weights are not fitted from the start, but take one Newton step from the fit to all the tests.
+    """
+
+    def without(self, held: Array) -> Loss:
+        rest = _OneStep(self.terms[held], self.targets[held])
+        rest._optima = self._optima[::-1] if not held.all() else []
+        return rest
+
+
+class _OneStep(CrossEntropy):
+    """It has only the tests that are left out. They are subtracted from the optimum for each prior in turn."""
+
+    def untested(self, scenarios: list[Scenario]) -> Array | None:
+        return None if self._optima else scenarios[0].means
+
+    def posterior(self, means: Array, covariance: Array) -> tuple[Array, float]:
+        whole, precision = self._optima.pop(), np.linalg.inv(covariance)
+        own = self._at(whole.weights)
+        rest = _Point(
+            whole.weights,
+            whole.loss - 2 * own.loss,
+            whole.gradient - 2 * own.gradient,
+            whole.curvature - own.curvature,
+        )
+        step = _newton_step(rest, means, precision)
+        loss, shift = (
+            rest.loss + step @ (rest.gradient + rest.curvature @ step / 2),
+            rest.weights + step - means,
+        )
+        return means + shift, loss + (shift @ precision @ shift + _log_volume(covariance, rest.curvature)) / 2
 
 
 class SquaredError(Loss):
@@ -157,6 +196,13 @@ class SquaredError(Loss):
         """The mean squared error. The floor keeps an exact fit from outweighing the prior without bound."""
         error = self._total - float(weights @ (2 * self._moments - self._gram @ weights))
         return max(error, 1e-8 * self._total) / len(self.targets)
+
+
+def _newton_step(point: _Point, means: Array, precision: Array) -> Array:
+    """The best step that leaves no weight negative: a non-negative least-squares problem."""
+    root = np.linalg.cholesky(point.curvature + precision)
+    slope = np.linalg.solve(root, point.gradient + precision @ (point.weights - means))
+    return np.asarray(optimize.nnls(root.T, root.T @ point.weights - slope)[0] - point.weights)
 
 
 def _log_volume(covariance: Array, curvature: Array) -> float:

@@ -21,7 +21,7 @@ def seen(name, *, words):
     problem = as_featured_problem(edges_within(TRUTH), first(TRUTH, len(SEEDS)), table)
     space = build_space(problem, TARGETS, 16, 0, 1)
     found = views.feature_views(space, context := Context(problem, 1), 3, 6)
-    return space, *next((view, context, coordinates) for view, coordinates in found if view.kind == name)
+    return space, *next((view, context, coordinates) for view, coordinates, _ in found if view.kind == name)
 
 
 def test_the_fit_is_kernel_ridge_regression():
@@ -29,7 +29,9 @@ def test_the_fit_is_kernel_ridge_regression():
     kernel = np.exp(-cdist(points, points[SEEDS], "sqeuclidean")) + 1
     expected = kernel @ np.linalg.solve(kernel[SEEDS] + 0.5 * np.eye(len(SEEDS)), TARGETS)
     np.testing.assert_allclose(
-        kernel_ridge.fit_view(space, view, context, points, TARGETS, 99)[1], expected, atol=1e-4
+        kernel_ridge.fit_view(space, views.Viewed(view, points, []), context, TARGETS, 99)[1],
+        expected,
+        atol=1e-4,
     )
 
 
@@ -38,11 +40,13 @@ def test_the_fit_is_kernel_ridge_regression():
 def test_a_held_out_value_is_the_one_that_would_leave_the_fit_unmoved(name, n_landmarks):
     """Leaving a seed out of a ridge regression is the same as giving it the value that the others predict."""
     space, view, context, points = seen(name, words=True)
-    held_out = kernel_ridge.fit_view(space, view, context, points, TARGETS, n_landmarks)[2]
+    held_out = kernel_ridge.fit_view(space, views.Viewed(view, points, []), context, TARGETS, n_landmarks)[2]
     for seed in (0, 17):
         changed = TARGETS.copy()
         changed[seed] = held_out[seed]
-        _, values, again = kernel_ridge.fit_view(space, view, context, points, changed, n_landmarks)
+        _, values, again = kernel_ridge.fit_view(
+            space, views.Viewed(view, points, []), context, changed, n_landmarks
+        )
         np.testing.assert_allclose(values[seed], held_out[seed], atol=1e-3)
         np.testing.assert_allclose(again[seed], held_out[seed], atol=1e-3)
 
@@ -50,7 +54,7 @@ def test_a_held_out_value_is_the_one_that_would_leave_the_fit_unmoved(name, n_la
 @pytest.mark.parametrize("name", NAMES)
 def test_the_clues_add_up_to_the_fit(name):
     space, view, context, points = seen(name, words=False)
-    fit, values, _ = kernel_ridge.fit_view(space, view, context, points, TARGETS, 99)
+    fit, values, _ = kernel_ridge.fit_view(space, views.Viewed(view, points, []), context, TARGETS, 99)
     node, contrast = 123, np.array([1.0, -1, 0])
     at_centre = fit.intercept @ contrast - view.after[node] * view.centre @ view.axes @ fit.slope(
         points[node], contrast

@@ -66,7 +66,7 @@ def test_neither_a_file_nor_a_pickle_names_a_class(name, file):
 
 def test_the_schema_leaves_out_no_field():
     """A field that it lacked would be lost in silence. These few are not worth keeping."""
-    lost = {"_adjacencies", "reading", "known"}
+    lost = {"_adjacencies", "reading", "known", "fold_maps"}
     for kind in schema._KEYS:
         held = kind._fields if issubclass(kind, tuple) else [one.name for one in dataclasses.fields(kind)]
         assert set(held) - set(schema._keys(kind).values()) <= lost, kind

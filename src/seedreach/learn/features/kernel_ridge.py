@@ -11,10 +11,11 @@ import numpy as np
 from scipy import linalg, special
 
 from seedreach.arrays import Array, Sparse
-from seedreach.learn.blocks import evenly, on_threads, spans
+from seedreach.learn.blocks import evenly, on_threads, spans, stratified_folds
 from seedreach.learn.context import Context
+from seedreach.learn.features.relevance import FOLDS
 from seedreach.learn.features.space import Space
-from seedreach.learn.features.views import NEIGHBORS, OWN, THEMES, FeatureView
+from seedreach.learn.features.views import NEIGHBORS, OWN, THEMES, FeatureView, Viewed
 from seedreach.learn.features.words import Words
 from seedreach.learn.matrix import as_csr
 from seedreach.learn.ridge import solve_ridge
@@ -55,19 +56,27 @@ class KernelFit:
 
 
 def fit_view(
-    space: Space, view: FeatureView, context: Context, coordinates: Array, targets: Array, n_landmarks: int
+    space: Space, viewed: Viewed, context: Context, targets: Array, n_landmarks: int
 ) -> tuple[KernelFit, Array, Array]:
     """The fit, its values at every node, and each seed's values without itself."""
-    seeds, words = context.problem.seeds.nodes, space.words
-    penalty, points = _PENALTY.get(view.kind, _USUAL_PENALTY), coordinates[seeds]
-    if view.kind == THEMES:
-        fit, held_out = _fit_to_landmarks(points, None, targets, penalty)
-    elif len(seeds) > n_landmarks:
-        fit, held_out = _fit_to_landmarks(
-            points, points[evenly(np.arange(len(seeds)), n_landmarks)], targets, penalty
-        )
-    else:
-        fit, held_out = _fit_to_all(points, _seeds_words(words, view, context), targets, penalty)
+    (view, coordinates, of_folds), seeds, words = viewed, context.problem.seeds.nodes, space.words
+    penalty, exact = (
+        _PENALTY.get(view.kind, _USUAL_PENALTY),
+        view.kind != THEMES and len(seeds) <= n_landmarks,
+    )
+    shared = _seeds_words(words, view, context) if exact else None
+
+    def fitted(points: Array) -> tuple[KernelFit, Array]:
+        if exact:
+            return _fit_to_all(points, shared, targets, penalty)
+        landmarks = None if view.kind == THEMES else points[evenly(np.arange(len(seeds)), n_landmarks)]
+        return _fit_to_landmarks(points, landmarks, targets, penalty)
+
+    fit, held_out = fitted(coordinates[seeds])
+    # A seed's label has helped to choose the columns, which would flatter its prediction too.
+    for fold, points in enumerate(of_folds):
+        own = stratified_folds(targets, FOLDS) == fold
+        held_out[own] = fitted(points)[1][own]
     values = np.empty((len(coordinates), targets.shape[1]), np.float32)
 
     def predict(rows: slice) -> None:

@@ -10,20 +10,25 @@ from scipy import special
 
 from seedreach.arrays import Array
 from seedreach.graph.adjacency import Adjacency
-from seedreach.learn.blocks import evenly
+from seedreach.learn.blocks import evenly, stratified_folds
 from seedreach.learn.features.numeric import NumericFeature, side_by_side
 
 # Variances, beside 1 for all the words together. The usual one is that of a leading direction of theirs.
 _USUAL, _OF_NOISE, _PER_SHARE_EXPLAINED = 0.03, 0.001, 0.5
 _SURE = 5.5  # Standard errors.
 _FALSE_ALARMS = 0.2
+# Among more seeds, one has too little say in which columns count to flatter its own prediction.
+FOLDS, _MOST_SEEDS_FOR_FOLDS = 10, 500
 _MOST_NODES, _MOST_SEEDS, _MOST_NEIGHBORS, _MOST_COMPARED = 5000, 5000, 32, 256
 
 
 def variances(
     numerics: list[NumericFeature], topics: Array, links: Adjacency | None, seeds: Array, targets: Array
 ) -> Array:
-    """One for each column. ``topics`` has more columns to compare with, and ``targets`` a row a seed."""
+    """A row with one for each column. ``topics`` has more columns to compare with, and ``targets`` a row a seed.
+
+    With few seeds, a row follows for each of their folds, in which that fold's labels have no say.
+    """
     nodes = evenly(np.flatnonzero(np.any([numeric.known for numeric in numerics], axis=0)), _MOST_NODES)
     table = side_by_side(numerics, nodes)
     related = _moves_with_another(numerics, table, topics[nodes])
@@ -75,18 +80,27 @@ def _proved(numerics: list[NumericFeature], links: Adjacency | None, seeds: Arra
     A column may also speak through its distance from the average, or through the neighbours' mean of it.
     """
     chosen = evenly(np.arange(len(seeds)), _MOST_SEEDS)
-    seeds, own = seeds[chosen], side_by_side(numerics, seeds[chosen])
-    if len(seeds) < 3 or not targets.shape[1]:
-        return np.zeros(own.shape[1])
-    axes, sizes, _ = np.linalg.svd(targets[chosen] - targets[chosen].mean(axis=0), full_matrices=False)
-    axes = axes[:, sizes > 1e-4 * sizes[0]]
+    seeds, targets, own = seeds[chosen], targets[chosen], side_by_side(numerics, seeds[chosen])
+    if not targets.size:
+        return np.zeros((1, own.shape[1]))
     forms = np.stack(
         [own, np.abs(own), *([] if links is None else [_mean_of_neighbors(numerics, seeds, links)])]
     )
-    forms -= forms.mean(axis=1, keepdims=True)
+    fold_of, folds = stratified_folds(targets, FOLDS), range(FOLDS * (len(seeds) <= _MOST_SEEDS_FOR_FOLDS))
+    return np.array(
+        [_beyond_luck(forms[:, fold_of != fold], targets[fold_of != fold]) for fold in (-1, *folds)]
+    )
+
+
+def _beyond_luck(forms: Array, targets: Array) -> Array:
+    """``forms`` is forms by seeds by columns."""
+    if len(targets) < 3:
+        return np.zeros(forms.shape[2])
+    axes, sizes, _ = np.linalg.svd(targets - targets.mean(axis=0), full_matrices=False)
+    axes, forms = axes[:, sizes > 1e-4 * sizes[0]], forms - forms.mean(axis=1, keepdims=True)
     explained = np.square(axes.T @ forms).sum(axis=1) / (np.square(forms).sum(axis=1) + 1e-6)
-    n_free = len(seeds) - 1 - axes.shape[1]
+    n_free = len(targets) - 1 - axes.shape[1]
     if n_free < 1 or not axes.shape[1]:
-        return np.zeros(own.shape[1])
+        return np.zeros(forms.shape[2])
     by_luck = special.betaincinv(axes.shape[1] / 2, n_free / 2, 1 - _FALSE_ALARMS / explained.size)
     return np.asarray(np.maximum(explained.max(axis=0) - by_luck, 0))

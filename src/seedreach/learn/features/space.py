@@ -1,8 +1,10 @@
 """All the features as one short vector for each node, and the way back from it to words and columns."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import linalg
 
 from seedreach.arrays import Array
 from seedreach.graph.problem import Problem
@@ -13,6 +15,7 @@ from seedreach.learn.features.words import Words, main_directions, weigh_words
 
 SAMPLE = 20_000
 _TOPICS_COMPARED = 16
+_LEAST_CHANGE = 0.05  # Of the points' variance.
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +27,8 @@ class Space:
         known: For each node, whether it has any feature.
         word_centres: The centre of each side.
         padding: That of `even_out`, which gave ``shrink``.
+        fold_maps: For each fold of the seeds, a matrix that turns the points into what they would be if that
+            fold's labels had no say in which columns count. Empty if that changes little.
     """
 
     points: Array
@@ -35,6 +40,7 @@ class Space:
     numeric_axes: Array
     word_centres: Array
     padding: float
+    fold_maps: Sequence[Array] = ()
 
 
 def build_space(
@@ -53,6 +59,7 @@ def build_space(
     words, numerics = weigh_words(wordy), scale_numerics(numbers, sides)
     if not words and not numerics:
         return None
+    fold_maps: list[Array] = []
     word_axes, numeric_axes = np.zeros((2, 0, 0), np.float32)
     if words:
         word_axes = in_background(lambda _: main_directions(words, width, random_state))
@@ -68,17 +75,16 @@ def build_space(
     if numerics:
         known |= np.any([numeric.known for numeric in numerics], axis=0)
         links = graph.adjacency("undirected") if with_edges else None
-        scales = np.sqrt(
-            variances(numerics, of_words[:, :_TOPICS_COMPARED], links, problem.seeds.nodes, targets)
-        )
-        numeric_axes = _numeric_axes(numerics, scales.astype(np.float32), known, width)
+        found = variances(numerics, of_words[:, :_TOPICS_COMPARED], links, problem.seeds.nodes, targets)
+        numeric_axes = _numeric_axes(numerics, np.sqrt(found[0]).astype(np.float32), known, width)
+        fold_maps = _fold_maps(found, numeric_axes, of_words.shape[1])
 
         def place(rows: slice) -> None:
             of_numerics[rows] = side_by_side(numerics, rows) @ numeric_axes
 
         on_threads(place, n_nodes, n_columns, n_threads)
     shrink, padding = even_out(points, evenly(np.flatnonzero(known), SAMPLE), n_threads)
-    return Space(points, shrink, known, words, word_axes, numerics, numeric_axes, centres, padding)
+    return Space(points, shrink, known, words, word_axes, numerics, numeric_axes, centres, padding, fold_maps)
 
 
 def _place_words(
@@ -112,6 +118,17 @@ def _numeric_axes(numerics: list[NumericFeature], scales: Array, known: Array, w
     axes = np.zeros((len(scales), width), np.float32)
     axes[:, : len(directions)] = scales[:, None] * directions.T
     return axes
+
+
+def _fold_maps(variances: Array, numeric_axes: Array, n_word_axes: int) -> list[Array]:
+    whole, of_folds = variances[0], variances[1:]
+    if np.abs(of_folds - whole).sum(axis=1).max(initial=0) < _LEAST_CHANGE * (
+        whole.sum() + bool(n_word_axes)
+    ):
+        return []
+    directions = numeric_axes / np.sqrt(whole)[:, None]
+    maps = (directions.T * np.sqrt(one / whole) @ directions for one in of_folds)
+    return [linalg.block_diag(np.eye(n_word_axes), one).astype(np.float32) for one in maps]
 
 
 def even_out(points: Array, sample: Array, n_threads: int) -> tuple[Array, float]:

@@ -19,6 +19,7 @@ OWN, NEIGHBORS, DIFFUSED, THEMES = "own", "neighbors", "diffused", "themes"
 USUAL_CLASSES = 8  # What to assume where there are no classes.
 
 _STOPPING = 0.15
+_SAMPLE_FOR_FOLDS = 1000
 _THEMES_IN_A_CLASS, _LEAST_KNEE = 1.5, 0.01
 
 
@@ -83,11 +84,17 @@ class FeatureView:
     paddings: tuple[float, float]
 
 
-def feature_views(
-    space: Space, context: Context, n_classes: int, n_steps: int
-) -> Iterator[tuple[FeatureView, Array]]:
-    """Each view that says anything of the targets, with all nodes' coordinates. 0 steps use no edges."""
-    targets, n_threads = context.problem.targets, context.n_threads
+class Viewed(NamedTuple):
+    """``coordinates`` has all the nodes. ``of_folds`` has the seeds', under each of the space's fold maps."""
+
+    view: FeatureView
+    coordinates: Array
+    of_folds: list[Array]
+
+
+def feature_views(space: Space, context: Context, n_classes: int, n_steps: int) -> Iterator[Viewed]:
+    """Each view that says anything of the targets. With 0 steps, no edges are used."""
+    targets, seeds = context.problem.targets, context.problem.seeds.nodes
     mixings: dict[tuple[str, ...], Mixing] = {(OWN, THEMES): Mixing()}
     if n_steps:
         mixings = {(OWN,): Mixing(), (NEIGHBORS,): Mixing(1), (DIFFUSED, THEMES): Mixing(n_steps, _STOPPING)}
@@ -97,19 +104,42 @@ def feature_views(
         sample = targets.start + evenly(np.flatnonzero(known[targets.start : targets.stop]), SAMPLE)
         if not len(sample):
             continue
-        before, first = even_out(mixed, sample, n_threads)
-        centre = mixed[sample].mean(axis=0)
-        rows = (mixed[sample] - centre).astype(np.float64)
-        sizes, directions = np.linalg.eigh(rows.T @ rows / len(rows))
-        if sizes[-1] < 1e-8:
-            continue
-        for kind in kinds:
-            axes = (directions * _emphasis(kind, np.maximum(sizes, 0), n_classes)).astype(np.float32)
-            coordinates = _projected(mixed, centre, axes, known, n_threads)
-            after, second = even_out(coordinates, sample, n_threads)
-            yield FeatureView(kind, mixing, known, before, centre, axes, after, (first, second)), coordinates
+        # For the folds, the seeds and a few typical nodes are enough.
+        few = np.append(seeds, evenly(sample, _SAMPLE_FOR_FOLDS))
+        typical = np.arange(len(seeds), len(few))
+        folds = [
+            {
+                view.kind: found[: len(seeds)]
+                for view, found in _views(mixed[few] @ one, known[few], typical, kinds, mixing, n_classes, 1)
+            }
+            for one in space.fold_maps
+        ]
+        for view, coordinates in _views(mixed, known, sample, kinds, mixing, n_classes, context.n_threads):
+            yield Viewed(view, coordinates, [fold.get(view.kind, coordinates[seeds]) for fold in folds])
             del coordinates
         del mixed
+
+
+def _views(
+    mixed: Array,
+    known: Array,
+    sample: Array,
+    kinds: tuple[str, ...],
+    mixing: Mixing,
+    n_classes: int,
+    n_threads: int,
+) -> Iterator[tuple[FeatureView, Array]]:
+    """The views of some mixed points, which are overwritten. There is none if the ``sample`` does not vary."""
+    before, first = even_out(mixed, sample, n_threads)
+    centre = mixed[sample].mean(axis=0)
+    rows = (mixed[sample] - centre).astype(np.float64)
+    sizes, directions = np.linalg.eigh(rows.T @ rows / len(rows))
+    for kind in kinds if sizes[-1] >= 1e-8 else ():
+        axes = (directions * _emphasis(kind, np.maximum(sizes, 0), n_classes)).astype(np.float32)
+        coordinates = _projected(mixed, centre, axes, known, n_threads)
+        after, second = even_out(coordinates, sample, n_threads)
+        yield FeatureView(kind, mixing, known, before, centre, axes, after, (first, second)), coordinates
+        del coordinates
 
 
 def _emphasis(kind: str, sizes: Array, n_classes: int) -> Array:
@@ -143,7 +173,9 @@ def feature_vectors(problem: Problem, shares: dict[str, float], random_state: in
     space = build_space(problem, np.zeros((len(seeds), 0)), budget.width, random_state, n_threads)
     if space:
         n_classes = max(len(seeds.classes), USUAL_CLASSES)
-        for view, coordinates in feature_views(space, Context(problem, n_threads), n_classes, budget.steps):
+        for view, coordinates, _ in feature_views(
+            space, Context(problem, n_threads), n_classes, budget.steps
+        ):
             if view.kind in shares:
                 blocks.append(
                     coordinates[targets.start : targets.stop] * np.float32(shares[view.kind] ** 0.5)

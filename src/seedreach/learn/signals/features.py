@@ -22,6 +22,7 @@ from seedreach.learn.features.views import (
     THEMES,
     USUAL_CLASSES,
     FeatureView,
+    Viewed,
     feature_views,
     memory_for_features,
     plan_features,
@@ -163,26 +164,25 @@ def fit_views(task: Task) -> dict[str, tuple[Evidence, Space, FeatureView, Kerne
         return {}
     ranking = task.name == "rank"
     n_classes, fit = (USUAL_CLASSES, _fit_to_members) if ranking else (task.budget.n_classes, _fit_to_labels)
-    for view, coordinates in feature_views(space, task, n_classes, budget.steps * task.budget.both_ways):
-        for kind, evidence, model, usual in fit(cast(Any, task), space, view, coordinates):
-            evidence.known = task.of_targets(view.known)
+    for viewed in feature_views(space, task, n_classes, budget.steps * task.budget.both_ways):
+        for kind, evidence, model, usual in fit(cast(Any, task), space, viewed):
+            evidence.known = task.of_targets(viewed.view.known)
             task.silence(evidence, ~evidence.known)
-            states[kind] = evidence, space, view, model, usual
-        del coordinates
+            states[kind] = evidence, space, viewed.view, model, usual
+        del viewed
     return states
 
 
 _Fits = Iterator[tuple[str, Evidence, KernelFit, Array]]
 
 
-def _fit_to_labels(task: LabelledTask, space: Space, view: FeatureView, coordinates: Array) -> _Fits:
-    model, values, held_out = fit_view(
-        space, view, task, coordinates, task.y, plan_features(task.problem).landmarks
-    )
-    yield view.kind, task.from_predictions(task.of_targets(values), held_out), model, task.mean_y
+def _fit_to_labels(task: LabelledTask, space: Space, viewed: Viewed) -> _Fits:
+    model, values, held_out = fit_view(space, viewed, task, task.y, plan_features(task.problem).landmarks)
+    yield viewed.view.kind, task.from_predictions(task.of_targets(values), held_out), model, task.mean_y
 
 
-def _fit_to_members(task: MemberTask, space: Space, view: FeatureView, coordinates: Array) -> _Fits:
+def _fit_to_members(task: MemberTask, space: Space, viewed: Viewed) -> _Fits:
+    view, coordinates, _ = viewed
     known, zero = task.of_targets(view.known), np.zeros(1)
     if not known[task.rows[task.is_member]].any():
         return

@@ -9,16 +9,17 @@ from scipy import sparse, special
 from seedreach.arrays import Array, Sparse
 from seedreach.diffusion.memory import OR_IN_PIECES
 from seedreach.graph.problem import Problem
-from seedreach.learn.blocks import evenly, in_place, normalised, on_threads
+from seedreach.learn.blocks import evenly, in_place, normalised, on_threads, stratified_folds
 from seedreach.learn.matrix import degrees
 from seedreach.learn.rows import blocks, has_classmate, per_entry
 from seedreach.learn.tasks.task import Evidence, LabelledTask, Priors
-from seedreach.learn.weights import CrossEntropy, Scenario, Weights, cross_fit
+from seedreach.learn.weights import QuickCrossEntropy, Scenario, Weights, cross_fit
 from seedreach.pieced import by_rows, change_rows, evenly_among
 
 DIFFUSION_FLOOR = 0.2
 
 _MOST_CELLS, _MOST_SEEDS, _FEWEST_SEEDS = 80_000, 5000, 500
+_FOLDS = 10
 # The scenario without features is that the edges tell the classes. Those with features are: linked nodes
 # share broad themes; they share details; only a node's own features matter; everything says a little; and
 # hardly anything does.
@@ -83,12 +84,11 @@ class ClassTask(LabelledTask):
         most = int(np.clip(_MOST_CELLS // labels.shape[1], _FEWEST_SEEDS, _MOST_SEEDS))
         return evenly(np.flatnonzero(has_classmate(labels) & self.voted[self.rows]), most)
 
-    def weigh(self, evidence: list[Evidence], priors: Priors) -> Weights:
+    def weigh(self, evidence: list[Evidence], priors: Priors, *, with_folds: bool = True) -> Weights:
         tests = self.tests
         terms = np.stack([one.of_seeds(self.rows)[tests] for one in evidence], axis=-1, dtype=np.float64)
-        return cross_fit(
-            CrossEntropy(terms, self.labels[tests]), np.zeros(len(tests)), 0, self._scenarios(priors)
-        )
+        loss, n_folds = QuickCrossEntropy(terms, self.labels[tests]), min(_FOLDS, len(tests)) * with_folds
+        return cross_fit(loss, stratified_folds(loss.targets, _FOLDS), n_folds, self._scenarios(priors))
 
     def combine(self, evidence: list[Evidence], weights: Weights) -> Sparse:
         """Probabilities, with a full row for each target that got a vote. A class with no seed has none."""
@@ -111,7 +111,12 @@ class ClassTask(LabelledTask):
             return sparse.csr_array(parts, shape=(len(voted), n_classes))
 
         soft: Sparse = by_rows(partial(chances, factors), self.voted, *(one.table for one in evidence))
-        held_out = chances(factors, self.voted[self.rows], *(one.of_seeds(self.rows) for one in evidence))
+        of_seeds = np.tile(factors, (len(self.rows), 1))
+        of_seeds[self.tests] = weights.of_folds[stratified_folds(self.labels[self.tests], _FOLDS)]
+        sums = sum(
+            own[:, None] * one.of_seeds(self.rows) for own, one in zip(of_seeds.T, evidence, strict=True)
+        )
+        held_out = chances(np.ones(1, np.float32), self.voted[self.rows], np.asarray(sums))
         change_rows(_overwrite, soft, self.rows, held_out)
         return soft
 

@@ -163,7 +163,7 @@ class MemberTask(Task):
             table[span] = coordinates[span] @ slopes - centre @ slopes
         return LinearFit(Evidence(table), slopes[:, :1].copy(), fits[0][1])
 
-    def weigh(self, evidence: list[Evidence], priors: Priors) -> Weights:
+    def weigh(self, evidence: list[Evidence], priors: Priors, *, with_folds: bool = True) -> Weights:
         """In each test, a held-out member is to be picked out from among some of its rivals."""
         random, reached, tests = np.random.default_rng(self.random_state), self._reached, self._tests
         tests = evenly(tests[reached[self.rows[tests], self.left_out_of[tests]]], _MOST_TESTS)
@@ -182,7 +182,10 @@ class MemberTask(Task):
         ]
         scenarios.sort(key=lambda one: one.odds_against)  # With nothing to test on, the first is taken.
         return cross_fit(
-            CrossEntropy(np.concatenate(terms), first), np.array(folds), self.width - 1, scenarios
+            CrossEntropy(np.concatenate(terms), first),
+            np.array(folds),
+            (self.width - 1) * with_folds,
+            scenarios,
         )
 
     def combine(self, evidence: list[Evidence], weights: Weights) -> Array:

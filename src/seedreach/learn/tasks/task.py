@@ -165,7 +165,7 @@ class Task(Context, ABC):
         """Learn from a row for each target, of about unit length. ``sample`` has rows that are typical."""
 
     @abstractmethod
-    def weigh(self, evidence: list[Evidence], priors: Priors) -> Weights:
+    def weigh(self, evidence: list[Evidence], priors: Priors, *, with_folds: bool = True) -> Weights:
         """Fit the signals' weights to the held-out seeds."""
 
     @abstractmethod

@@ -48,11 +48,14 @@ class ValueTask(LabelledTask):
         held_out = means[self.rows] - others_mean(self.scaled) * known[self.rows]
         return Evidence(means[:, None], held_out[:, None].astype(np.float32))
 
-    def weigh(self, evidence: list[Evidence], priors: Priors) -> Weights:
+    def weigh(self, evidence: list[Evidence], priors: Priors, *, with_folds: bool = True) -> Weights:
         tests, targets = self._tests, self.scaled - others_mean(self.scaled)
         loss = SquaredError(self._terms(evidence)[tests], targets[tests])
         weights = cross_fit(
-            loss, np.arange(len(tests)) % _FOLDS, min(_FOLDS, len(tests)), self._scenarios(priors)
+            loss,
+            np.arange(len(tests)) % _FOLDS,
+            min(_FOLDS, len(tests)) * with_folds,
+            self._scenarios(priors),
         )
         weights.of_all[weights.of_all < _LEAST_WEIGHT] = 0
         return weights
