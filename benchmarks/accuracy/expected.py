@@ -1,4 +1,6 @@
-"""Whether the expected accuracy is honest where there is little to learn: python -m benchmarks.accuracy.expected
+"""Check the expected accuracy where there is little to learn.
+
+    python -m benchmarks.accuracy.expected
 
 Each run has 1,000 nodes, random edges, 30 numeric columns and 40 random seeds. The columns are noise, or each
 class has a mean in each that is drawn with a spread of 0.15 or 0.3 of the noise's.
@@ -36,9 +38,7 @@ def main() -> None:
     parser.add_argument("--first", type=int, default=0, help="the number of the first run")
     parser.add_argument("--classes", type=int, nargs="+", default=[2, 4])
     options = parser.parse_args()
-    print(
-        "| classes | columns | real | expected | mean confidence | expected − real |\n|---|---|---|---|---|---|"
-    )
+    print("| classes | columns | real | expected | mean confidence | expected − real |\n" + "|---" * 6 + "|")
     for n_classes in options.classes:
         for name, strength in STRENGTHS.items():
             runs = range(options.first, options.first + options.runs)

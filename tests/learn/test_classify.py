@@ -183,3 +183,10 @@ def test_a_result_can_be_pickled(noisy):
 def test_a_bad_option_is_refused_with_the_choices(options, message):
     with pytest.raises(sr.InputError, match=message):
         sr.classify(PATH, ENDS, **options)
+
+
+def test_pandas_keeps_the_time_zone_of_ids():
+    times = pl.Series([0, 1, 2, 3]).cast(pl.Datetime("us", "Europe/Berlin"))
+    edges = pl.DataFrame({"source": times[:-1], "target": times[1:]})
+    nodes = sr.classify(edges, {times[0]: "a", times[3]: "b"}, scheme="fixed").to_pandas()["node"]
+    assert (str(nodes.dt.tz), nodes.tolist()) == ("Europe/Berlin", times.to_list())

@@ -4,6 +4,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
 from scipy import sparse
 from sklearn.base import clone
@@ -104,3 +105,23 @@ def test_random_states_are_taken_as_scikit_learn_takes_them():
     assert scores(None) != scores(None)
     assert scores(np.random.RandomState(1)) == scores(np.random.RandomState(1))
     assert scores(np.random.default_rng(1)) != scores(np.random.default_rng(2))
+
+
+def test_scorers_get_a_class_where_a_user_gets_none():
+    edges, nodes = [(i, i + 1) for i in range(19)], list(range(20))
+    classes, unsure = (
+        [i // 10 for i in nodes],
+        sr.DiffusionClassifier(graph=edges, scheme="fixed", min_confidence=0.99),
+    )
+    scores = [
+        cross_val_score(model, nodes, classes, scoring="f1_macro", cv=2, error_score="raise").tolist()
+        for model in (unsure, sr.DiffusionClassifier(graph=edges, scheme="fixed"))
+    ]
+    assert scores[0] == scores[1]
+    assert unsure.fit([0, 19], [0, 1]).predict([9]).tolist() == [None]
+
+
+def test_a_pyarrow_column_gives_plain_classes_and_null_is_none():
+    model = sr.DiffusionClassifier(graph=[(0, 1), (1, 2), (3, 4)]).fit([0, 1, 3], pa.array(["a", None, "b"]))
+    assert model.classes_.tolist() == ["a", "b"]
+    assert model.score([2, 4], pa.chunked_array([["a"], ["a"]])) == 0.5

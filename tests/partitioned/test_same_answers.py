@@ -7,8 +7,9 @@ from polars.testing import assert_frame_equal
 
 import seedreach as sr
 from benchmarks import generated
-from seedreach.learn import budget
+from seedreach.learn import budget, stack
 from seedreach.partitioned import runner
+from tests.learn.signals.toy import Parity
 from tests.partitioned.both_ways import both_ways, random_edges, write_parts
 
 pytestmark = [
@@ -124,3 +125,12 @@ def test_auto_runs_the_same_parts_to_the_same_end(weighted, options, tmp_path, m
     assert_frame_equal(found, expected, abs_tol=2e-3)
     assert whole.notes[0] in written.notes
     assert written.expected_accuracy == whole.expected_accuracy
+
+
+def test_a_signal_that_cannot_run_in_pieces_is_left_out_and_named(tmp_path, monkeypatch):
+    monkeypatch.setattr(stack, "SIGNALS", [*stack.SIGNALS, Parity])
+    edges = random_edges(np.random.default_rng(0), 40, 100)
+    edges.write_parquet(tmp_path / "edges.parquet")
+    labels = {node: node % 2 for node in edges["source"][:12]}
+    written = sr.classify_partitioned(tmp_path / "edges.parquet", labels, tmp_path / "out", n_pieces=2)
+    assert "left out, as they cannot run on a graph in pieces: the id's parity" in written.notes

@@ -25,11 +25,12 @@ from seedreach.learn.rows import map_values, with_values
 from seedreach.learn.settings import Settings, checked_settings
 from seedreach.learn.signals.diffusion import MainDiffusion
 from seedreach.learn.stack import Stack, fit_stack, left_out, simulate_named
-from seedreach.learn.tasks.calibration import fair_tests, fit_curve, set_threshold
+from seedreach.learn.tasks.calibration import fair_tests, fit_curve, set_threshold, untested_threshold
 from seedreach.learn.tasks.classes import ClassTask, in_order_of_seeds
 from seedreach.learn.tasks.outlook import chance_note, confidence_shift, outlook
 from seedreach.learn.tasks.rules import CLASS_WEIGHTS, RULES, apply_rule, balanced_weights, weighted
 from seedreach.learn.tasks.task import Evidence
+from seedreach.learn.twins import find_twins
 from seedreach.pieced import by_rows, summed
 from seedreach.wording import counted, option, quoted, warn
 
@@ -122,6 +123,8 @@ def classify_problem(
 ) -> Classification:
     """The graph may be in memory or in pieces, if the runner is of the same kind."""
     (problem, order), settings = in_order_of_seeds(given), method.settings
+    twins = find_twins(problem, wanted=settings.auto)
+    problem = twins.distinct
     task = ClassTask.of(voters(problem), settings, runner, with_edges=with_edges)
     with one_blas_thread():
         if settings.auto and task.budget.stacked and len(task.rows):
@@ -136,14 +139,19 @@ def classify_problem(
             stack = Stack(
                 [MainDiffusion(Evidence(cast(Array, soft)), simulated=simulated)], np.ones(1), weighed=False
             )
-        result = _decided(given, problem, replace(stack, order=order), soft, method, runner.n_threads)
+        result = _decided(
+            given, problem, replace(stack, order=order, copies=twins.copies), soft, method, runner.n_threads
+        )
+    if twins.copies is not None:
+        result = replace(result, _probabilities=result._probabilities[twins.rows])
     _warn_of_one_way(replace(task.budget, problem=problem), soft)
     if len(given.seeds.classes) == 1:
         warn(
             f"every seed is {quoted(given.seeds.classes[0])}, so every node that they reach gets that label. "
             "To find more nodes like them, use seedreach rank (in Python, sr.rank)."
         )
-    return replace(result, notes=(summary, *result.notes, *(left_out(task.budget) if settings.auto else ())))
+    omitted = left_out(task.budget) if settings.auto else []
+    return replace(result, notes=(summary, *result.notes, *twins.notes, *omitted))
 
 
 def _decided(
@@ -158,7 +166,10 @@ def _decided(
     stacked = stack.weighed and method.rule == "mag"
     curve = fit_curve(held_out, truth, multi_label=seeds.multi_label, stacked=stacked)
     probabilities = map_values(ranking, curve, n_threads)
-    threshold = set_threshold(probabilities[rows[tests]], truth) if seeds.multi_label and len(tests) else 0.5
+    threshold = 0.5
+    if seeds.multi_label:
+        tested = probabilities[rows[tests]]
+        threshold = set_threshold(tested, truth) if len(tests) else untested_threshold(curve, seeds.labels)
 
     on_chance, weights = chance_note(problem, held_out, truth), None
     if method.balanced:

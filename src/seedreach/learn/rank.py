@@ -21,6 +21,7 @@ from seedreach.learn.signals.kernel_sum import KernelSum
 from seedreach.learn.signals.signal import Signal
 from seedreach.learn.stack import Fitted, Stack, fit_stack, left_out
 from seedreach.learn.tasks.members import MemberTask, members_among
+from seedreach.learn.twins import find_twins
 from seedreach.learn.weights import Weights
 from seedreach.wording import counted, option, warn
 
@@ -87,7 +88,8 @@ def rank(
 
 def rank_problem(problem: Problem, settings: Settings, runner: Runner, *, with_edges: bool = True) -> Ranking:
     listed = problem.seeds.nodes - problem.targets.start
-    task = MemberTask.of(voters(problem), settings, runner, with_edges=with_edges, listed=listed)
+    twins = find_twins(problem, wanted=settings.auto)
+    task = MemberTask.of(voters(twins.distinct), settings, runner, with_edges=with_edges, listed=listed)
     if settings.auto and task.budget.both_ways and problem.graph.node_weights is not None:
         warn("auto does not rank by the nodes' weights. A named scheme does.")
     with one_blas_thread():
@@ -96,7 +98,7 @@ def rank_problem(problem: Problem, settings: Settings, runner: Runner, *, with_e
     others = np.setdiff1d(np.arange(len(scores)), listed, assume_unique=True)
     order = others[np.lexsort((task.hops[others], -scores[others]))]
 
-    notes = [summary, found.outlook()]
+    notes = [summary, found.outlook(), *twins.notes]
     if n_unreached := int(np.isinf(scores[others]).sum()):
         way = "" if task.budget.both_ways else f" in the direction {task.budget.direction}"
         notes.append(f"last in the list: {counted(n_unreached, 'node')} with no path to a member{way}")
@@ -111,7 +113,7 @@ def rank_problem(problem: Problem, settings: Settings, runner: Runner, *, with_e
             "held-out members were not clearly found better than by chance, so this order may mean little. "
             f"More members may help{'' if problem.features else ', or ' + option('features')}."
         )
-    return Ranking(problem, tuple(notes), stack, order, scores, found)
+    return Ranking(problem, tuple(notes), replace(stack, copies=twins.copies), order, scores, found)
 
 
 def _named(task: MemberTask) -> Fitted:

@@ -1,5 +1,6 @@
 """Give every node a number, and put an interval around it."""
 
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -23,6 +24,7 @@ from seedreach.learn.stack import Fitted, Stack, fit_stack, left_out, simulate_n
 from seedreach.learn.tasks.intervals import FEWEST_FOR_QUANTILES, Bounded, error_measures, fit_errors
 from seedreach.learn.tasks.task import Evidence
 from seedreach.learn.tasks.values import Scale, ValueTask, as_two_classes
+from seedreach.learn.twins import find_twins
 from seedreach.wording import counted, option, warn
 
 _FEWEST_TESTS = 10
@@ -77,7 +79,8 @@ def regress(
 def regress_problem(
     given: Problem, settings: Settings, runner: Runner, *, with_edges: bool = True
 ) -> Regression:
-    problem = voters(given)
+    twins = find_twins(given, wanted=settings.auto)
+    problem = voters(twins.distinct)
     if not len(known := values_of(problem.seeds)):
         raise InputError("every seed has mass 0, so none can vote. Give the seeds a positive mass.")
     scale = Scale.of(known, may_take_logs=settings.auto)
@@ -95,14 +98,15 @@ def regress_problem(
     notes = [
         fitted.summary,
         _outlook(scale, int(tested.sum()), found),
+        *twins.notes,
         *(left_out(task.budget) * settings.auto),
     ]
     if scale.shift is not None:
         notes.insert(
             1, "the values have a long tail, so their logarithms are fitted, and the intervals are lopsided"
         )
-    error = found["rmse"] if found else None
-    result = Regression(given, tuple(notes), fitted.stack, error, predicted, spreads, _limits(known))
+    error, stack = found["rmse"] if found else None, replace(fitted.stack, copies=twins.copies)
+    result = Regression(given, tuple(notes), stack, error, predicted.at(twins.rows), spreads, _limits(known))
     if task.budget.direction not in (None, "undirected") and (count := int(np.isnan(result.values).sum())):
         warn(
             f"{counted(count, 'node reaches', 'nodes reach')} no seed in the direction {settings.direction}. "

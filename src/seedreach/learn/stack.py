@@ -41,6 +41,7 @@ class Stack:
         weighed: False under a named scheme, whose evidence is the score itself.
         order: The column of an answer that each column of the evidence stands for.
         cut_off: A mask of the targets that have features and reach no seed, if they get ``cut_off_weights``.
+        copies: A mask of the seeds that took no part because they have a twin, if there are any.
     """
 
     signals: list[Signal[Any]]
@@ -49,6 +50,7 @@ class Stack:
     order: Array = field(default_factory=lambda: np.zeros(1, int))
     cut_off: Array | None = None
     cut_off_weights: Array | None = None
+    copies: Array | None = None
 
     def is_cut_off(self, row: int) -> bool:
         return self.cut_off is not None and bool(self.cut_off[row])
@@ -174,7 +176,7 @@ def priors_of(task: Task, signals: list[Signal[Any]]) -> Priors:
     for missing, prior in declared.items():
         heir = None if missing in means else prior.fallback
         while heir is not None and heir not in means:
-            heir = declared[heir].fallback
+            heir = declared[heir].fallback if heir in declared else None
         if heir is not None:
             means[heir] += (
                 row(*prior[:2]) if prior.fallback_weight is None else row(prior.fallback_weight, 0.0)

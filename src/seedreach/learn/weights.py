@@ -129,7 +129,7 @@ class CrossEntropy(Loss):
 
 
 class QuickCrossEntropy(CrossEntropy):
-    """Cross-fitting for seeds that are each held out of the signals alone, and so are in each other's evidence.
+    """For seeds that the signals hold out one at a time, so that each is in the others' evidence.
 
     A seed then sways the weights twice: as a test, and through the evidence for the seeds that it resembles.
     Resemblance is mutual, so the two are about equal, and leaving a fold out subtracts its share twice. The
@@ -143,7 +143,7 @@ class QuickCrossEntropy(CrossEntropy):
 
 
 class _OneStep(CrossEntropy):
-    """It has only the tests that are left out. They are subtracted from the optimum for each prior in turn."""
+    """It holds the tests that are left out, and subtracts them from the optimum for each prior in turn."""
 
     def untested(self, scenarios: list[Scenario]) -> Array | None:
         return None if self._optima else scenarios[0].means

@@ -1,5 +1,7 @@
 """A newcomer with an old node's features must land on that node's point, in whatever form they come."""
 
+import warnings
+
 import numpy as np
 import polars as pl
 import pytest
@@ -97,3 +99,15 @@ def test_what_is_missing_is_named():
         as_batch(problem, edges, VECTORS[:1, :19], 1.0)
     with pytest.raises(sr.InputError, match="3 rows have no ids, for 1 newcomer"):
         as_batch(problem, edges, VECTORS[:3], 1.0)
+
+
+def test_one_edge_of_a_graph_that_says_nothing_does_not_outweigh_telling_features():
+    random, truth = np.random.default_rng(3), np.arange(140) % 2
+    edges = np.column_stack([np.repeat(np.arange(120), 2), random.integers(120, size=240)])
+    table = pl.DataFrame(
+        {"node": range(140), "age": 5 * truth + random.normal(size=140), "size": random.random(140)}
+    )
+    with warnings.catch_warnings(action="ignore", category=sr.SeedreachWarning):
+        model = sr.classify(edges, dict(enumerate(truth[:30].tolist())), features=table[:120])
+    newcomers = model.apply([(node, node - 89) for node in range(120, 140)], features=table[120:])
+    assert np.mean(newcomers.to_polars()["label"].to_numpy() == truth[120:]) >= 0.9

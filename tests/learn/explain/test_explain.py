@@ -119,3 +119,8 @@ def test_an_explanation_says_when_seeds_beyond_its_votes_had_a_say():
         assert (
             ("up to two steps away" in str(why)) == ("up to two steps away" in why._repr_html_()) == expected
         )
+
+
+def test_printing_spells_out_what_a_terminal_would_obey():
+    why = sr.classify([("a", "\x1b[2Jb"), ("c", "d")], {"\x1b[2Jb": "\x07red", "d": "blue"}).explain("a")
+    assert "\x1b" not in str(why) and r"\x07red: a → \x1b[2Jb" in str(why)

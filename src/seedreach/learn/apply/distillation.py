@@ -100,17 +100,17 @@ class Student:
         around = Neighborhood(
             self.joined, nodes, distilled.direction == "undirected", distilled.trained_on_seeds
         )
+        seeds = teacher.context.problem.seeds.nodes
+        is_seed = seeds[seeds.searchsorted(nodes.astype(seeds.dtype)).clip(max=len(seeds) - 1)] == nodes
         for signal in teacher.stack.signals:
             for term in signal.score_new(around):
                 if term.is_evidence and (held_out := signal.evidence.held_out) is not None:
-                    seeds = teacher.seeds_at(nodes) >= 0
-                    term.values[seeds] = held_out[
-                        teacher.context.problem.seeds.nodes.searchsorted(nodes[seeds])
-                    ]
+                    term.values[is_seed] = held_out[seeds.searchsorted(nodes[is_seed])]
                 yield term._replace(values=term.values[:, teacher.stack.order.argsort()])
 
 
-def distil(teacher: Teacher) -> Distilled:
+def distil(teacher: Teacher, *, may_doubt_edges: bool = True) -> Distilled:
+    """Releases up to 0.1 did not doubt the edges, and their pickles must answer as they did."""
     problem, graph = teacher.problem, teacher.problem.graph
     nodes, with_seeds = _examples(teacher)
     answers = teacher.answers(nodes - problem.targets.start)
@@ -137,14 +137,13 @@ def distil(teacher: Teacher) -> Distilled:
     choices = [(np.isin(cases, (BY_EDGES, BY_BOTH)), ~own)]
     if any(term.described is not None for term in runs[0].terms):
         choices += [(cases == BY_BOTH, own | ~own), (cases >= BY_BOTH, own | constant)]
-    formulas = []
+    # With little to learn from, an answer is the mean of the neighbours', or else what the features say.
+    by_edges, by_features = np.zeros(len(own)), own * (teacher.link != "identity") * 2 / max(1, own.sum())
+    by_edges[[0, -1]] = by_features[-1] = 1
+    priors, formulas = ([by_edges], [by_edges, by_features][: 1 + may_doubt_edges], [by_features]), []
     for case, (rows, used) in enumerate(choices):
-        # With nothing to learn from, an answer is the mean of the neighbours', or else what the features say.
-        defaults = np.zeros(len(used))
-        defaults[[0, -1]] = case != BY_FEATURES, 1
-        defaults[own] = (case == BY_FEATURES and teacher.link != "identity") * 2 / max(1, own.sum())
         counted = traits[rows] * (case != BY_FEATURES)
-        formulas.append(fit_formula(teacher.link, values[rows] * used, counted, answers[rows], defaults))
+        formulas.append(fit_formula(teacher.link, values[rows] * used, counted, answers[rows], priors[case]))
     return replace(distilled, formulas=formulas)
 
 

@@ -40,9 +40,13 @@ def linked(link: Link, sums: Array) -> Array:
     return np.asarray(special.softmax(sums, axis=1) if link == "softmax" else special.expit(sums))
 
 
-def fit_formula(link: Link, terms: Array, traits: Array, answers: Array, defaults: Array) -> Formula:
-    """``terms`` is nodes by columns by terms. The traits get what the terms leave unexplained."""
-    weights = _most_likely(link, terms, answers, defaults, defaults)
+def fit_formula(link: Link, terms: Array, traits: Array, answers: Array, priors: list[Array]) -> Formula:
+    """``terms`` is nodes by columns by terms. The traits get what the terms leave unexplained.
+
+    The weights are pulled towards whichever of the ``priors`` suits the answers best.
+    """
+    fits = ((*_most_likely(link, terms, answers, one, one), one) for one in priors)
+    _, weights, defaults = min(fits, key=lambda fit: fit[0])
     sums, slopes = terms @ weights, np.zeros((traits.shape[1] + 1, answers.shape[1]))
     limits = np.zeros((3, traits.shape[1]))
     if len(answers) >= _FEWEST_FOR_TRAITS:
@@ -52,17 +56,19 @@ def fit_formula(link: Link, terms: Array, traits: Array, answers: Array, default
         # A small change in a chance takes a larger one in its logarithm.
         gain = 1.0 if link == "identity" else float(min(answers.shape[1], 8) * 2)
         terms = np.dstack([terms, gain * ridge.held_out()])
-        found = _most_likely(link, terms, answers, np.append(defaults, 0), np.append(weights, 0))
+        _, found = _most_likely(link, terms, answers, np.append(defaults, 0), np.append(weights, 0))
         weights, slopes, sums = found[:-1], ridge.coefficients * gain * found[-1], terms @ found
     error = np.sqrt(np.square(answers - linked(link, sums)).sum() / max(1, answers.size))
     return Formula(weights, limits, slopes, float(error))
 
 
-def _most_likely(link: Link, terms: Array, answers: Array, defaults: Array, weights: Array) -> Array:
-    """Newton's method on the cross-entropy, or on the squared error. The answers are soft labels."""
+def _most_likely(
+    link: Link, terms: Array, answers: Array, defaults: Array, weights: Array
+) -> tuple[float, Array]:
+    """The cost and the weights, by Newton's method on the cross-entropy or the squared error."""
     flat, penalty = terms.reshape(-1, len(weights)), _PENALTY + _PENALTY_OF_ONE_NODE / (1 + len(answers))
     if not len(flat):
-        return weights
+        return 0.0, weights
 
     def cost(weights: Array) -> float:
         sums = (flat @ weights).reshape(answers.shape)
@@ -87,4 +93,4 @@ def _most_likely(link: Link, terms: Array, answers: Array, defaults: Array, weig
         before, (least, weights) = least, next((one for one in tried if one[0] <= least), (least, weights))
         if before - least < 0.01:
             break
-    return weights
+    return least, weights

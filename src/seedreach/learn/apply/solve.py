@@ -42,16 +42,6 @@ class Solved:
         distilled = self.student.distilled
         return np.asarray(distilled.spread * np.array([one.error for one in distilled.formulas])[self.cases])
 
-    def names(self, positions: Array) -> list[Any]:
-        """The ids at some positions, old or new."""
-        graph, names = self.teacher.problem.graph, dict[int, Any]()
-        for ids, first in ((graph.ids, 0), (self.batch.ids, graph.n_nodes)):
-            for side in range(len(ids.sides)):
-                span = ids.span(side)
-                own = positions[(positions >= first + span.start) & (positions < first + span.stop)]
-                names |= zip(own.tolist(), ids.take(own - first).to_list(), strict=True) if len(own) else ()
-        return [names[position] for position in positions.tolist()]
-
 
 def solve(teacher: Teacher, distilled: Distilled, batch: Batch) -> Solved:
     problem = teacher.problem

@@ -21,6 +21,7 @@ from seedreach.learn.results.ranking import Ranking
 from seedreach.learn.settings import checked_settings
 from seedreach.learn.signals.walk import pagerank
 from seedreach.learn.tasks.members import deal, members_among, ranks_among
+from seedreach.learn.twins import find_twins
 from seedreach.resources import count_threads
 from seedreach.wording import counted, listed, option, warn
 
@@ -100,8 +101,9 @@ def _folds(problem: Problem, folds: int | None, random_state: int) -> Iterator[H
     is_member = members_among(problem)
     if is_member.sum() < 2:
         raise InputError(f"one member cannot be both a seed and held out. Give more, or {option('test')}.")
-    n_folds = count_folds(int(is_member.sum()), folds)
-    fold_of = deal(is_member, n_folds, random_state)
+    distinct, twin_of = np.unique(find_twins(problem).first, return_inverse=True)  # Twins share a fold.
+    n_folds = count_folds(int(is_member[distinct].sum()), folds)
+    fold_of = deal(is_member[distinct], n_folds, random_state)[twin_of]
     for fold in range(n_folds):
         hidden = problem.seeds.nodes[is_member & (fold_of == fold)]
         yield Holdout(problem.with_seeds(fold_of != fold), [], hidden - problem.targets.start)

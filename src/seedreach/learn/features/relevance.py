@@ -25,7 +25,7 @@ _MOST_NODES, _MOST_SEEDS, _MOST_NEIGHBORS, _MOST_COMPARED = 5000, 5000, 32, 256
 def variances(
     numerics: list[NumericFeature], topics: Array, links: Adjacency | None, seeds: Array, targets: Array
 ) -> Array:
-    """A row with one for each column. ``topics`` has more columns to compare with, and ``targets`` a row a seed.
+    """A row of variances. ``topics`` has more columns to compare with, and ``targets`` a row for each seed.
 
     With few seeds, a row follows for each of their folds, in which that fold's labels have no say.
     """

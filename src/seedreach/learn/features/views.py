@@ -129,7 +129,7 @@ def _views(
     n_classes: int,
     n_threads: int,
 ) -> Iterator[tuple[FeatureView, Array]]:
-    """The views of some mixed points, which are overwritten. There is none if the ``sample`` does not vary."""
+    """The views of some mixed points, which are overwritten. None, if the ``sample`` does not vary."""
     before, first = even_out(mixed, sample, n_threads)
     centre = mixed[sample].mean(axis=0)
     rows = (mixed[sample] - centre).astype(np.float64)

@@ -137,7 +137,10 @@ class Newcomers(Displayed, ABC):
         distinct, heaviest = np.unique(voters[order], return_index=True)
         totals = np.bincount(np.searchsorted(distinct, voters), shares, len(distinct))
         between = [] if nearby.between is None else [nearby.between[order[heaviest]]]
-        steps = [self._solved.names(step) for step in (node.repeat(len(distinct)), *between, distinct)]
+        steps = [
+            self._solved.student.joined.ids_at(step)
+            for step in (node.repeat(len(distinct)), *between, distinct)
+        ]
         states = self._solved.student.neighbors.states_of(distinct)[0]
         votes = (
             Vote(path[-1], say(state), float(share), path)

@@ -78,7 +78,10 @@ class Result(Displayed, Stored, ABC):
 
     @cached_property
     def _context(self) -> Context:
-        return Context(voters(self.problem), count_threads(None))
+        copies = self._stack.copies
+        return Context(
+            voters(self.problem if copies is None else self.problem.with_seeds(~copies)), count_threads(None)
+        )
 
     @property
     def _seed_rows(self) -> Array:

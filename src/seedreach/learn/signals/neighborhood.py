@@ -51,6 +51,19 @@ class Joined:
             self._placed[old] = [old] if self.batch is None else [old, place(old, self.graph.ids, self.batch)]
         return list(self._placed[old])
 
+    def ids_at(self, positions: Array) -> list[Any]:
+        """The ids at some positions, old or new."""
+        names = dict[int, Any]()
+        for ids, first in [
+            (self.graph.ids, 0),
+            *([(self.batch.ids, self.graph.n_nodes)] if self.batch else []),
+        ]:
+            for side in range(len(ids.sides)):
+                span = ids.span(side)
+                own = positions[(positions >= first + span.start) & (positions < first + span.stop)]
+                names |= zip(own.tolist(), ids.take(own - first).to_list(), strict=True) if len(own) else ()
+        return [names[position] for position in positions.tolist()]
+
     def degrees(self, nodes: Array, direction: str = "undirected") -> Array:
         degrees = np.zeros(len(nodes), np.int64)
         for mask, rows, edges in self._parts(nodes, direction):

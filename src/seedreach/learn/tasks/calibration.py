@@ -7,7 +7,7 @@ move it only a little.
 from collections.abc import Callable
 
 import numpy as np
-from scipy import optimize, special
+from scipy import optimize, sparse, special
 
 from seedreach.arrays import Array, Sparse
 from seedreach.learn.rows import (
@@ -90,6 +90,13 @@ def set_threshold(probabilities: Sparse, labels: Sparse) -> float:
     given = (~further).sum() + np.arange(len(hits))
     # For calibrated probabilities, F1 is greatest when the threshold is half of it.
     return float((hits / (given + labels.nnz)).max()) if hits[-1] else 0.5
+
+
+def untested_threshold(curve: Calibrator, labels: Sparse) -> float:
+    """With no seed to test on, a further label must have more than an even share of the score."""
+    n_classes = labels.shape[1]
+    even = curve(sparse.csr_array(np.full((1, n_classes), 1.001 / n_classes)))[0]
+    return 0.5 if np.diff(labels.indptr).max() == n_classes else max(0.5, float(even))
 
 
 def _log_loss(probabilities: Array, happened: Array) -> float:

@@ -47,7 +47,8 @@ def outlook(
         return None, ["too few seeds can be held out to estimate the accuracy, so confidences are rough"]
     right = int(is_right(held_out, truth).sum())
     accuracy, smoothed = min(max(right / n_tests + shift, 0.0), 1.0), (right + 2) / (n_tests + 4)
-    error = 2 * math.sqrt(smoothed * (1 - smoothed) / (n_tests + 4))
+    # A correction for untypical seeds can be off by as much as its own size.
+    error = math.hypot(2 * math.sqrt(smoothed * (1 - smoothed) / (n_tests + 4)), shift)
     lines = [
         f"expected accuracy{' of the first label' * seeds.multi_label}: {accuracy:.0%}, "
         f"give or take {max(1, round(100 * error))}, from {counted(n_tests, 'held-out seed')}"

@@ -10,6 +10,8 @@ from typing import Any, Self, cast
 import numpy as np
 
 from seedreach.arrays import Array
+from seedreach.learn.apply.distillation import distil
+from seedreach.learn.blas import one_blas_thread
 from seedreach.output.saved.packing import Get, as_checked_csr, insist, unpack, unpack_column
 from seedreach.output.saved.schema import build
 from seedreach.output.saved.values import from_json
@@ -63,6 +65,9 @@ class Record:
         if self.kind in ("Classification", "Ranking", "Regression"):
             # Pickle has already handed this object to whatever holds it, so it must become the result.
             result = build(_Upgrade().result(self, state.get("_learnt")))
+            if result.problem.features and not result._distilled:
+                with one_blas_thread():
+                    result._distilled.append(distil(result._teacher, may_doubt_edges=False))
             self.__dict__, self.__class__ = dict(vars(result)), cast(Any, type(result))
 
 
