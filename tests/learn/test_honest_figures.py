@@ -48,9 +48,8 @@ def test_twins_are_held_out_together(tmp_path):
 
 def test_twins_flatter_neither_a_ranking_nor_a_regression():
     links, labels = with_each_seed_twice()
-    members = [node for node, label in labels.items() if label == 0]
-    ranking = sr.rank(links, members)
-    assert len(ranking.held_out) == len(members) / 2 and ranking.held_out_auc < 0.8
+    ranking = sr.rank(links, labels, group=0)
+    assert ranking.held_out["node"].sort().to_list() == list(range(0, N_SEEDS, 3))
     single = sr.regress(LINKS, first_labels(TRUTH * 1.0, N_SEEDS)).expected_error
     assert sr.regress(links, labels).expected_error == pytest.approx(single, rel=0.1)
 

@@ -127,8 +127,9 @@ def shared_devices():
     )
 
 
-def dense_and_weak():
-    return *planted(np.eye(2) * 2 + 1, degree=40), {"n_simulations": 1, "kernel": "nearest"}
+def four_seeds():
+    """One edge between two dense communities misleads a shortest path, and hardly a walk."""
+    return *planted(np.eye(2) * 30 + 1, degree=20), {"n_simulations": 1}
 
 
 def prices():
@@ -159,9 +160,9 @@ def quotas():
 
 
 @cache
-def skill(job, problem, ids, n_seeds=60):
+def skill(job, problem, ids):
     """Accuracy, AUC or R², over the nodes that are not seeds, with only some signals."""
-    graph, truth, options = problem()
+    (graph, truth, options), n_seeds = problem(), 4 if problem is four_seeds else 60
     options, seeds, others = options | {"n_jobs": 1}, range(n_seeds), np.arange(n_seeds, N)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(stack, "SIGNALS", [kind for kind in SIGNALS if kind.id in ids])
@@ -195,7 +196,7 @@ CASES = [
     ("first seed", "regress", hill, ALL),
     ("local trend", "regress", prices_on_a_hill, ALL),
     ("degree", "classify regress", busy_and_quiet, ALL),
-    ("walk", "classify", dense_and_weak, PLAIN),
+    ("walk", "classify", four_seeds, PLAIN),
     ("short walk", "rank", long_path, PLAIN),
     ("member walk", "rank", weak_communities, frozenset()),
     ("non-member walk", "rank", told_apart_by_non_members, PLAIN),
