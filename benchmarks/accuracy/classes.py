@@ -2,7 +2,7 @@
 
     python -m benchmarks.accuracy.classes [protocol | others | standard | multi-label] [--graphs NAME ...]
 
-protocol     eleven public graphs with 1% and 10% seeds; calibration; and what each part of auto adds
+protocol     eleven public graphs with 1% and 10% seeds; calibration; and what each signal adds
 others       the same on weighted, nearest-neighbour, grid and planted graphs
 standard     the published splits of cora, pubmed and ogbn-arxiv
 multi-label  blogcatalog
