@@ -63,7 +63,7 @@ def test_rows_that_were_entered_twice_are_twins_whatever_their_edges():
 
 def test_leaves_of_one_hub_are_no_twins_if_other_nodes_are_such_leaves_too():
     edges = [(leaf, 1000 + leaf % 20) for leaf in range(1000)]
-    assert find_twins(as_problem(edges, {leaf: leaf % 2 for leaf in range(200)})).copies is None
+    assert find_twins(as_problem(edges, {leaf: leaf % 2 for leaf in range(200)})) is None
 
 
 def test_the_margin_grows_with_the_correction():

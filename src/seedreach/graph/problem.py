@@ -43,6 +43,11 @@ class Problem:
         """The side of a two-mode graph that the targets are on, and 0 in any other graph."""
         return int(self.targets.start > 0)
 
+    @property
+    def seed_rows(self) -> NDArray[np.int32]:
+        """The seeds' rows among the targets."""
+        return self.seeds.nodes - self.targets.start
+
     def position(self, node_id: Any) -> int:
         """Return the position of a target."""
         return int(self.positions(as_series([node_id]))[0])

@@ -1,14 +1,12 @@
 """Label every node: score the classes, apply a decision rule, and calibrate."""
 
 from dataclasses import replace
-from typing import Any, Literal, NamedTuple, cast
+from typing import Any, Literal, NamedTuple
 
-import numpy as np
 from scipy import sparse
 
-from seedreach.arrays import Array, Sparse
+from seedreach.arrays import Sparse
 from seedreach.checks import one_of, real_number
-from seedreach.diffusion.directions import ONE_STEP
 from seedreach.diffusion.functions import Curve
 from seedreach.diffusion.randomness import RandomState
 from seedreach.diffusion.runner import Runner
@@ -18,21 +16,23 @@ from seedreach.forks import refuse_if_forked
 from seedreach.graph.problem import Problem
 from seedreach.ingest.featured import as_featured_problem
 from seedreach.learn.blas import one_blas_thread
-from seedreach.learn.budget import Budget
-from seedreach.learn.context import voters
 from seedreach.learn.results.classification import Classification
-from seedreach.learn.rows import map_values, with_values
+from seedreach.learn.rows import has_entries, map_values, with_values
 from seedreach.learn.settings import Settings, checked_settings
-from seedreach.learn.signals.diffusion import MainDiffusion
-from seedreach.learn.stack import Stack, fit_stack, left_out, simulate_named
+from seedreach.learn.stack import (
+    Fitted,
+    closing_notes,
+    fit_named,
+    fit_stack,
+    warn_of_one_way,
+)
 from seedreach.learn.tasks.calibration import fair_tests, fit_curve, set_threshold, untested_threshold
 from seedreach.learn.tasks.classes import ClassTask, in_order_of_seeds
 from seedreach.learn.tasks.outlook import chance_note, confidence_shift, outlook
 from seedreach.learn.tasks.rules import CLASS_WEIGHTS, RULES, apply_rule, balanced_weights, weighted
-from seedreach.learn.tasks.task import Evidence
-from seedreach.learn.twins import find_twins
-from seedreach.pieced import by_rows, summed
-from seedreach.wording import counted, option, quoted, warn
+from seedreach.learn.twins import rows_to_report
+from seedreach.pieced import by_rows
+from seedreach.wording import quoted, warn
 
 
 def classify(
@@ -66,7 +66,7 @@ def classify(
             True for the node attributes of ``graph``, or a list of these. Only "auto" uses features.
         effort: How auto trades time for accuracy: "quick", "normal" or "thorough". It matters most on a large
             graph, where the notes say what was left out.
-        scheme: "auto" blends several views of the graph, weighted by how well they predict held-out seeds.
+        scheme: "auto" weighs several signals by how well they predict held-out seeds.
             Anything that `soft_labels` takes runs that scheme alone.
         direction: "undirected", "forward", "reversed" or "combo". By default auto weighs them all, and a
             named scheme is undirected.
@@ -122,56 +122,39 @@ def classify_problem(
     given: Problem, method: Method, runner: Runner, *, with_edges: bool = True
 ) -> Classification:
     """The graph may be in memory or in pieces, if the runner is of the same kind."""
-    (problem, order), settings = in_order_of_seeds(given), method.settings
-    twins = find_twins(problem, wanted=settings.auto)
-    problem = twins.distinct
-    task = ClassTask.of(voters(problem), settings, runner, with_edges=with_edges)
+    problem, order = in_order_of_seeds(given)
+    task = ClassTask.of(problem, method.settings, runner, with_edges=with_edges)
+    stacked = method.settings.auto and task.budget.stacked
+    if problem.features and not stacked:
+        warn("the features are not used: auto weighs them only among 2 to 500 classes that fit in a table.")
     with one_blas_thread():
-        if settings.auto and task.budget.stacked and len(task.rows):
-            stack, soft, summary, _ = fit_stack(task)
-        else:
-            if problem.features:
-                warn(
-                    "the features are not used: auto weighs them only among 2 to 500 classes "
-                    "that fit in a table."
-                )
-            soft, simulated, summary = simulate_named(replace(task, problem=problem))
-            stack = Stack(
-                [MainDiffusion(Evidence(cast(Array, soft)), simulated=simulated)], np.ones(1), weighed=False
-            )
-        result = _decided(
-            given, problem, replace(stack, order=order, copies=twins.copies), soft, method, runner.n_threads
-        )
-    if twins.copies is not None:
-        result = replace(result, _probabilities=result._probabilities[twins.rows])
-    _warn_of_one_way(replace(task.budget, problem=problem), soft)
+        fitted = fit_stack(task) if stacked else fit_named(task, task.reported, lambda soft: soft)
+        result = _decided(given, task, fitted._replace(stack=replace(fitted.stack, order=order)), method)
+    warn_of_one_way(task, by_rows(lambda rows: ~has_entries(rows), fitted.scores))
     if len(given.seeds.classes) == 1:
         warn(
             f"every seed is {quoted(given.seeds.classes[0])}, so every node that they reach gets that label. "
             "To find more nodes like them, use seedreach rank (in Python, sr.rank)."
         )
-    omitted = left_out(task.budget) if settings.auto else []
-    return replace(result, notes=(summary, *result.notes, *twins.notes, *omitted))
+    return result
 
 
-def _decided(
-    given: Problem, problem: Problem, stack: Stack, soft: Sparse, method: Method, n_threads: int
-) -> Classification:
+def _decided(given: Problem, task: ClassTask, fitted: Fitted, method: Method) -> Classification:
     """Apply the rule, calibrate, and say what to expect. The classes go back to the order of ``given``."""
-    seeds, order = problem.seeds, stack.order
-    rows = seeds.nodes - problem.targets.start
+    stack, soft, summary, _ = fitted
+    seeds, rows, order = task.reported.seeds, task.reported.seed_rows, stack.order
     ranking = apply_rule(method.rule, soft, soft[rows], seeds.labels)
     tests = fair_tests(ranking[rows], seeds.labels)
     held_out, truth = ranking[rows[tests]], seeds.labels[tests]
     stacked = stack.weighed and method.rule == "mag"
     curve = fit_curve(held_out, truth, multi_label=seeds.multi_label, stacked=stacked)
-    probabilities = map_values(ranking, curve, n_threads)
+    probabilities = map_values(ranking, curve, task.n_threads)
     threshold = 0.5
     if seeds.multi_label:
         tested = probabilities[rows[tests]]
         threshold = set_threshold(tested, truth) if len(tests) else untested_threshold(curve, seeds.labels)
 
-    on_chance, weights = chance_note(problem, held_out, truth), None
+    on_chance, weights = chance_note(task.reported, held_out, truth), None
     if method.balanced:
         weights = balanced_weights(probabilities)
         held_out, weights = weighted(probabilities[rows[tests]], weights), weights[order.argsort()]
@@ -183,32 +166,12 @@ def _decided(
         return sparse.csr_array((scores.data, columns, scores.indptr), shape=scores.shape)
 
     probabilities = by_rows(renamed, probabilities)
+    if task.twins is not None:
+        probabilities = probabilities[rows_to_report(given, task.twins)]
     raw = None
     if not method.settings.auto:
         raw = by_rows(lambda like, rows: with_values(like, rows.data), probabilities, soft)
+    said = summary, *notes, *on_chance, *closing_notes(task)
     return Classification(
-        given,
-        (*notes, *on_chance),
-        stack,
-        accuracy,
-        probabilities,
-        raw,
-        threshold,
-        method.min_confidence,
-        weights,
+        given, said, stack, accuracy, probabilities, raw, threshold, method.min_confidence, weights
     )
-
-
-def _warn_of_one_way(budget: Budget, soft: Sparse) -> None:
-    problem, direction = budget.problem, budget.direction
-    if direction in (None, "undirected"):
-        return
-    unreached = by_rows(lambda rows: np.diff(rows.indptr) == 0, soft)
-    unreached[problem.seeds.nodes - problem.targets.start] = False
-    if count := int(summed(np.count_nonzero, unreached)):
-        others = " or ".join(other for other in ONE_STEP if other != direction)
-        others = "undirected" if direction == "combo" else others
-        warn(
-            f"{counted(count, 'node reaches', 'nodes reach')} no seed in the direction {direction}. "
-            f"Set {option('direction')} to {others} to follow the edges another way."
-        )

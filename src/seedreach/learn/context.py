@@ -19,8 +19,7 @@ class Context:
 
     @cached_property
     def rows(self) -> Array:
-        """The seeds' rows among the targets."""
-        return self.problem.seeds.nodes - self.problem.targets.start
+        return self.problem.seed_rows
 
     @property
     def matrix(self) -> Matrix:
@@ -45,9 +44,3 @@ class Context:
     @cached_property
     def _normalised(self) -> tuple[Matrix, Array]:
         return normalised_matrix(self.problem.graph.adjacency("undirected"), 0.0, self.n_threads)
-
-
-def voters(problem: Problem) -> Problem:
-    """The same problem without the seeds of mass 0, which have no say."""
-    voting = problem.mass[problem.seeds.nodes] > 0
-    return problem if voting.all() else problem.with_seeds(voting)

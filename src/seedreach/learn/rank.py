@@ -14,14 +14,12 @@ from seedreach.forks import refuse_if_forked
 from seedreach.graph.problem import Problem
 from seedreach.ingest.members import as_members_problem
 from seedreach.learn.blas import one_blas_thread
-from seedreach.learn.context import voters
 from seedreach.learn.results.ranking import Ranking
 from seedreach.learn.settings import Settings, checked_settings
 from seedreach.learn.signals.kernel_sum import KernelSum
 from seedreach.learn.signals.signal import Signal
-from seedreach.learn.stack import Fitted, Stack, fit_stack, left_out
+from seedreach.learn.stack import Fitted, Stack, closing_notes, fit_stack
 from seedreach.learn.tasks.members import MemberTask, members_among
-from seedreach.learn.twins import find_twins
 from seedreach.learn.weights import Weights
 from seedreach.wording import counted, option, warn
 
@@ -54,7 +52,7 @@ def rank(
         group: Take ``seeds`` as `classify` takes labels. This class is the members, and the rest are not.
         features: What is known about the nodes, as in `classify`. Only "auto" uses features.
         effort: How auto trades time for accuracy, as in `classify`.
-        scheme: "auto" blends several views of the graph, weighted by how well they find held-out members.
+        scheme: "auto" weighs several signals by how well they find held-out members.
             Under anything that `soft_labels` takes, the score is that scheme's kernel, summed over the seeds.
         direction: "undirected", "forward" (an edge ``a, b`` lets a learn from b), "reversed", or "combo" for
             both of those. By default auto uses edges both ways and also which way they point.
@@ -87,22 +85,19 @@ def rank(
 
 
 def rank_problem(problem: Problem, settings: Settings, runner: Runner, *, with_edges: bool = True) -> Ranking:
-    listed = problem.seeds.nodes - problem.targets.start
-    twins = find_twins(problem, wanted=settings.auto)
-    task = MemberTask.of(voters(twins.distinct), settings, runner, with_edges=with_edges, listed=listed)
+    task = MemberTask.of(problem, settings, runner, with_edges=with_edges)
     if settings.auto and task.budget.both_ways and problem.graph.node_weights is not None:
         warn("auto does not rank by the nodes' weights. A named scheme does.")
     with one_blas_thread():
         stack, table, summary, _ = fit_stack(task) if settings.auto else _named(task)
     found, scores = task.held_out_ranks(table), table[:, 0].copy()
-    others = np.setdiff1d(np.arange(len(scores)), listed, assume_unique=True)
+    others = np.setdiff1d(np.arange(len(scores)), problem.seed_rows, assume_unique=True)
     order = others[np.lexsort((task.hops[others], -scores[others]))]
 
-    notes = [summary, found.outlook(), *twins.notes]
+    notes = [summary, found.outlook()]
     if n_unreached := int(np.isinf(scores[others]).sum()):
         way = "" if task.budget.both_ways else f" in the direction {task.budget.direction}"
         notes.append(f"last in the list: {counted(n_unreached, 'node')} with no path to a member{way}")
-    notes += left_out(task.budget) if settings.auto else []
     if not len(others) and not members_among(problem).all():
         warn(
             "every node is a member or a non-member, so none is left to rank. If a label only means "
@@ -113,7 +108,7 @@ def rank_problem(problem: Problem, settings: Settings, runner: Runner, *, with_e
             "held-out members were not clearly found better than by chance, so this order may mean little. "
             f"More members may help{'' if problem.features else ', or ' + option('features')}."
         )
-    return Ranking(problem, tuple(notes), replace(stack, copies=twins.copies), order, scores, found)
+    return Ranking(problem, (*notes, *closing_notes(task)), stack, order, scores, found)
 
 
 def _named(task: MemberTask) -> Fitted:
@@ -126,8 +121,4 @@ def _named(task: MemberTask) -> Fitted:
     kept: list[Signal[Any]] = [replace(signal, evidence=task.kept(signal.evidence)) for signal in signals]
     count = counted(settings.n_simulations, "simulation")
     summary = f"{settings.scheme} scheme, {task.budget.direction or 'undirected'}, kernel sum, {count}"
-    return Fitted(
-        Stack(kept, weights.of_all, False),
-        task.combine(evidence, weights),
-        summary,
-    )
+    return Fitted(Stack(kept, weights.of_all, False), task.combine(evidence, weights), summary)

@@ -1,6 +1,5 @@
 """Give every node a number, and put an interval around it."""
 
-from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -10,24 +9,27 @@ from seedreach.diffusion.functions import Curve
 from seedreach.diffusion.randomness import RandomState
 from seedreach.diffusion.runner import Runner
 from seedreach.diffusion.schemes import Scheme
-from seedreach.errors import InputError
 from seedreach.forks import refuse_if_forked
 from seedreach.graph.problem import Problem
-from seedreach.ingest.values.problem import as_valued_problem, values_of
+from seedreach.ingest.values.problem import as_valued_problem
 from seedreach.learn.blas import one_blas_thread
-from seedreach.learn.context import voters
 from seedreach.learn.results.regression import Regression, Spread
 from seedreach.learn.rows import has_entries
 from seedreach.learn.settings import Settings, checked_settings
-from seedreach.learn.signals.diffusion import MainDiffusion
-from seedreach.learn.stack import Fitted, Stack, fit_stack, left_out, simulate_named
+from seedreach.learn.stack import (
+    Fitted,
+    closing_notes,
+    fit_named,
+    fit_stack,
+    warn_of_one_way,
+)
 from seedreach.learn.tasks.intervals import FEWEST_FOR_QUANTILES, Bounded, error_measures, fit_errors
-from seedreach.learn.tasks.task import Evidence
-from seedreach.learn.tasks.values import Scale, ValueTask, as_two_classes
-from seedreach.learn.twins import find_twins
-from seedreach.wording import counted, option, warn
+from seedreach.learn.tasks.values import Scale, ValueTask
+from seedreach.learn.twins import rows_to_report
+from seedreach.wording import counted, warn
 
 _FEWEST_TESTS = 10
+_LONG_TAIL = "the values have a long tail, so their logarithms are fitted, and the intervals are lopsided"
 
 
 def regress(
@@ -54,8 +56,8 @@ def regress(
     Args:
         graph: Anything that `as_graph` takes.
         values: A mapping, series or table, or what `read_values` gives. NaN or None is no value.
-        scheme: "auto" blends several estimates, weighted by how well they predict held-out seeds. Under
-            any other, a node's value is the kernel-weighted mean of the seeds' values.
+        scheme: "auto" weighs several signals by how well they predict held-out seeds. Under any other,
+            a node's value is the kernel-weighted mean of the seeds' values.
 
     The other arguments are those of `classify`.
 
@@ -79,55 +81,33 @@ def regress(
 def regress_problem(
     given: Problem, settings: Settings, runner: Runner, *, with_edges: bool = True
 ) -> Regression:
-    twins = find_twins(given, wanted=settings.auto)
-    problem = voters(twins.distinct)
-    if not len(known := values_of(problem.seeds)):
-        raise InputError("every seed has mass 0, so none can vote. Give the seeds a positive mass.")
-    scale = Scale.of(known, may_take_logs=settings.auto)
-    scaled = scale.scaled(known)
-    task = ValueTask.of(
-        as_two_classes(problem, scaled), settings, runner, with_edges=with_edges, scaled=scaled
-    )
+    task = ValueTask.of(given, settings, runner, with_edges=with_edges)
     with one_blas_thread():
-        fitted = fit_stack(task) if settings.auto and scale.span else _named(task)
-        predicted, spreads = _with_intervals(task, fitted, scale, known)
-
-    tested = ~np.isnan(predicted.value[task.rows])
-    enough = tested.sum() >= _FEWEST_TESTS
-    found = error_measures(known[tested], predicted.at(task.rows[tested])) if enough else None
-    notes = [
-        fitted.summary,
-        _outlook(scale, int(tested.sum()), found),
-        *twins.notes,
-        *(left_out(task.budget) * settings.auto),
-    ]
-    if scale.shift is not None:
-        notes.insert(
-            1, "the values have a long tail, so their logarithms are fitted, and the intervals are lopsided"
-        )
-    error, stack = found["rmse"] if found else None, replace(fitted.stack, copies=twins.copies)
-    result = Regression(given, tuple(notes), stack, error, predicted.at(twins.rows), spreads, _limits(known))
-    if task.budget.direction not in (None, "undirected") and (count := int(np.isnan(result.values).sum())):
-        warn(
-            f"{counted(count, 'node reaches', 'nodes reach')} no seed in the direction {settings.direction}. "
-            f"Set {option('direction')} to undirected to follow the edges either way."
-        )
-    return result
+        fitted = fit_stack(task) if settings.auto and task.scaling.span else _named(task)
+        predicted, spreads = _with_intervals(task, fitted)
+    tested, found = ~np.isnan(predicted.value[task.rows]), None
+    if tested.sum() >= _FEWEST_TESTS:
+        found = error_measures(task.known[tested], predicted.at(task.rows[tested]))
+    long_tail = [_LONG_TAIL] * (task.scaling.shift is not None)
+    notes = fitted.summary, *long_tail, _outlook(task.scaling, int(tested.sum()), found), *closing_notes(task)
+    warn_of_one_way(task, np.isnan(predicted.value))
+    if task.twins is not None:
+        predicted = predicted.at(rows_to_report(given, task.twins))
+    error = found["rmse"] if found else None
+    return Regression(given, notes, fitted.stack, error, predicted, spreads, _limits(task.known))
 
 
 def _named(task: ValueTask) -> Fitted:
     """The kernel-weighted mean of the seeds' values."""
     if task.problem.features:
         warn("the features are not used: the seeds have one value, so nothing can be learnt of them.")
-    soft, simulated, summary = simulate_named(task)
-    means = soft @ np.array([0.5, -0.5])
-    stack = Stack([MainDiffusion(Evidence(means[:, None]), simulated=simulated)], np.ones(1), weighed=False)
-    return Fitted(stack, np.where(has_entries(soft), means, np.nan), summary)
+    fitted = fit_named(task, task.problem, lambda soft: soft @ np.array([[0.5], [-0.5]]))
+    means = fitted.stack.signals[0].evidence.table[:, 0]
+    return fitted._replace(scores=np.where(has_entries(fitted.scores), means, np.nan))
 
 
-def _with_intervals(
-    task: ValueTask, fitted: Fitted, scale: Scale, known: Array
-) -> tuple[Bounded, list[Spread]]:
+def _with_intervals(task: ValueTask, fitted: Fitted) -> tuple[Bounded, list[Spread]]:
+    scale, known = task.scaling, task.known
     degrees = task.of_targets(np.diff(task.problem.graph.adjacency("undirected").indptr))
     table, spreads, limits = np.full((3, len(degrees)), np.nan), list[Spread](), _limits(known)
     for scaled, applies in ((fitted.scores, True), (fitted.cut_off_scores, fitted.stack.cut_off)):

@@ -1,5 +1,6 @@
 """The one pipeline: run the signals that the budget affords, fit their weights, and combine them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from itertools import compress
 from typing import Any, NamedTuple
@@ -7,19 +8,22 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from seedreach.arrays import Array, Sparse
-from seedreach.diffusion.directions import size_of
+from seedreach.diffusion.directions import ONE_STEP, size_of
 from seedreach.diffusion.memory import require
 from seedreach.diffusion.view import View
+from seedreach.graph.problem import Problem
 from seedreach.learn.blocks import normalised
 from seedreach.learn.budget import Budget
 from seedreach.learn.context import Context
+from seedreach.learn.signals.diffusion import MainDiffusion
 from seedreach.learn.signals.registry import SIGNALS
 from seedreach.learn.signals.signal import Signal
 from seedreach.learn.simulation import Simulated, Simulation
-from seedreach.learn.tasks.task import LabelledTask, Priors, Task
+from seedreach.learn.tasks.task import Evidence, LabelledTask, Priors, Task
 from seedreach.learn.weights import Weights
+from seedreach.pieced import summed
 from seedreach.resources import available_memory
-from seedreach.wording import counted, option
+from seedreach.wording import counted, option, warn
 
 _LEAST_NAMED = 0.05
 _FEWEST_MORE_SIMULATIONS = 4
@@ -41,7 +45,7 @@ class Stack:
         weighed: False under a named scheme, whose evidence is the score itself.
         order: The column of an answer that each column of the evidence stands for.
         cut_off: A mask of the targets that have features and reach no seed, if they get ``cut_off_weights``.
-        copies: A mask of the seeds that took no part because they have a twin, if there are any.
+        twins: Those of `find_twins`.
     """
 
     signals: list[Signal[Any]]
@@ -50,7 +54,7 @@ class Stack:
     order: Array = field(default_factory=lambda: np.zeros(1, int))
     cut_off: Array | None = None
     cut_off_weights: Array | None = None
-    copies: Array | None = None
+    twins: Array | None = None
 
     def is_cut_off(self, row: int) -> bool:
         return self.cut_off is not None and bool(self.cut_off[row])
@@ -98,11 +102,8 @@ def fit_signals(task: Task) -> tuple[list[Signal[Any]], Array | None]:
     if not task.budget.in_pieces:
         require(memory_needed(task.budget), available_memory(), task.remedy_for_memory)
     # What takes most memory to fit comes first, while the fewest tables are held.
-    order = sorted(
-        plans, key=lambda kind: (not kind.runs_first, -kind.memory(task.budget, plans[kind]).working)
-    )
-    fitted = {}
-    for kind in order:
+    working, fitted = {kind: kind.memory(task.budget, plan).working for kind, plan in plans.items()}, {}
+    for kind in sorted(plans, key=lambda kind: (not kind.runs_first, -working[kind])):
         fitted[kind] = list(kind.fit(task, plans[kind]))
         if fitted[kind]:
             task.evidence[kind.id] = fitted[kind][0].evidence
@@ -129,6 +130,32 @@ def memory_needed(budget: Budget) -> int:
     return sum(4 * cells + need.kept for need in needs) + working + 6 * n_arcs * budget.problem.graph.directed
 
 
+def closing_notes(task: Task) -> list[str]:
+    """What every job says of its run, after how good the answers should be."""
+    notes = left_out(task.budget) if task.settings.auto else []
+    if task.twins is not None:
+        count = counted(len(task.twins) - len(np.unique(task.twins)), "seed has", "seeds have")
+        notes.insert(
+            0, f"{count} the label of another and the same neighbours or features, so twins count once"
+        )
+    return notes
+
+
+def warn_of_one_way(task: Task, unreached: Array) -> None:
+    """``unreached`` is a mask of the targets, and is overwritten."""
+    if (direction := task.budget.direction) in (None, "undirected"):
+        return
+    unreached[task.given.seed_rows] = False
+    if count := int(summed(np.count_nonzero, unreached)):
+        others = (
+            "undirected" if direction == "combo" else " or ".join(one for one in ONE_STEP if one != direction)
+        )
+        warn(
+            f"{counted(count, 'node reaches', 'nodes reach')} no seed in the direction {direction}. "
+            f"Set {option('direction')} to {others} to follow the edges another way."
+        )
+
+
 def left_out(budget: Budget) -> list[str]:
     """Notes on the signals that a thorough run in memory would add."""
     if not budget.stacked:
@@ -143,14 +170,17 @@ def left_out(budget: Budget) -> list[str]:
     ]
 
 
-def simulate_named(task: LabelledTask) -> tuple[Sparse, Simulated, str]:
-    """Soft labels under the one scheme that the user named, or that auto falls back on; and a summary."""
+def fit_named(task: LabelledTask, problem: Problem, to_evidence: Callable[[Sparse], Any]) -> Fitted:
+    """The one scheme that the user named, or that auto falls back on. The scores are its soft labels."""
     settings, direction = task.settings, task.settings.direction or "undirected"
     count = task.budget.main_simulations if settings.auto else settings.n_simulations
-    soft, simulated = Simulation(task.problem, settings.view, direction).run(task.runner, count)
+    soft, simulated = Simulation(problem, settings.view, direction).run(task.runner, count)
     name = "auto chose the balanced scheme" if settings.auto else f"{settings.scheme} scheme"
     summary = f"{name}, {direction}, {settings.view.kernel.name} kernel, {counted(count, 'simulation')}"
-    return soft, simulated, summary + _decay_note(task, simulated)
+    signal = MainDiffusion(Evidence(to_evidence(soft)), simulated=simulated)
+    return Fitted(
+        Stack([signal], np.ones(1), False, twins=task.twins), soft, summary + _decay_note(task, simulated)
+    )
 
 
 _Plans = dict[type[Signal[Any]], Any]
@@ -166,21 +196,18 @@ def priors_of(task: Task, signals: list[Signal[Any]]) -> Priors:
     declared = {kind.id: kind.priors[task.name] for kind in SIGNALS if task.name in kind.priors}
     n_plain, n_featured = task.n_scenarios
 
-    def row(weight: Any, with_features: Any) -> Array:
-        featured = weight if with_features is None else with_features
-        return np.concatenate(
-            [np.broadcast_to(weight, n_plain), np.broadcast_to(featured, n_featured)], dtype=float
+    def row(plain: Any, featured: Any) -> Array:
+        return np.append(
+            np.full(n_plain, plain, float), np.full(n_featured, plain if featured is None else featured)
         )
 
     means = {signal.id: row(*declared[signal.id][:2]) for signal in signals}
     for missing, prior in declared.items():
         heir = None if missing in means else prior.fallback
-        while heir is not None and heir not in means:
-            heir = declared[heir].fallback if heir in declared else None
-        if heir is not None:
-            means[heir] += (
-                row(*prior[:2]) if prior.fallback_weight is None else row(prior.fallback_weight, 0.0)
-            )
+        while heir in declared and heir not in means:
+            heir = declared[heir].fallback
+        if heir in means:
+            means[heir] += row(*prior[:2]) if prior.fallback_weight is None else row(prior.fallback_weight, 0)
     for signal in {signal.id: signal for signal in signals}.values():
         signal.adjust_priors(means)
     return Priors(
@@ -196,19 +223,14 @@ def _with_spare_simulations(task: Task, signals: list[Signal[Any]]) -> list[Sign
     if not (spare := task.budget.spare_simulations):
         return signals
     first = [signal for signal in signals if signal.source != "features"]
-    weights = task.weigh(
-        [signal.evidence for signal in first], priors_of(task, first), with_folds=False
-    ).of_all
-    weights = weights * [signal.simulated is not None for signal in first]
-    counts = dict(
-        zip(first, (spare * weights / max(weights.sum(), 1e-9)).round().astype(int).tolist(), strict=True)
-    )
-    return [
-        signal.with_more_simulations(task, counts[signal])
-        if counts.get(signal, 0) >= _FEWEST_MORE_SIMULATIONS
-        else signal
-        for signal in signals
-    ]
+    weights, _ = task.weigh([signal.evidence for signal in first], priors_of(task, first), with_folds=False)
+    shares = normalised(weights * [signal.simulated is not None for signal in first])
+    more = {
+        signal: signal.with_more_simulations(task, count)
+        for signal, count in zip(first, np.round(spare * shares).astype(int).tolist(), strict=True)
+        if count >= _FEWEST_MORE_SIMULATIONS
+    }
+    return [more.get(signal, signal) for signal in signals]
 
 
 def _weighed(task: Task, signals: list[Signal[Any]]) -> Fitted:
@@ -217,14 +239,10 @@ def _weighed(task: Task, signals: list[Signal[Any]]) -> Fitted:
         return Fitted(Stack([], nothing.of_all), task.combine([], nothing), "auto weighed nothing")
     evidence = [signal.evidence for signal in signals]
     weights = task.weigh(evidence, priors_of(task, signals))
-    corrections = [
-        signal for kind in _plans(task.budget) for signal in kind.correct(task, evidence, weights.of_all)
-    ]
-    signals, evidence = signals + corrections, evidence + [signal.evidence for signal in corrections]
-    ones = np.ones((len(weights.of_folds), len(corrections)))
-    weights = Weights(
-        np.append(weights.of_all, [1.0] * len(corrections)), np.hstack([weights.of_folds, ones])
-    )
+    for kind in _plans(task.budget):
+        for correction in list(kind.correct(task, evidence, weights.of_all)):
+            signals, evidence = [*signals, correction], [*evidence, correction.evidence]
+            weights = Weights(*(np.insert(one, one.shape[-1], 1, axis=-1) for one in weights))
     summary = _summary(task, signals, weights.of_all, task.voted)
     return Fitted(_kept(task, signals, weights.of_all), task.combine(evidence, weights), summary)
 
@@ -248,9 +266,9 @@ def _weighed_apart(task: Task, signals: list[Signal[Any]], described: Array) -> 
 def _kept(task: Task, signals: list[Signal[Any]], weights: Array) -> Stack:
     """Drop what no answer needs. With two sets of weights, a signal may count in the other."""
     used = (weights != 0) | task.weighs_apart
-    used[0] |= task.name == "classify"  # The main diffusion says how the edges were followed.
+    used[0] |= signals[0].runs_first  # The main diffusion says how the edges were followed.
     kept = [replace(signal, evidence=task.kept(signal.evidence)) for signal in compress(signals, used)]
-    return Stack(kept, weights[used])
+    return Stack(kept, weights[used], twins=task.twins)
 
 
 def _summary(task: Task, signals: list[Signal[Any]], weights: Array, applies: Array) -> str:

@@ -26,7 +26,7 @@ def found_classes(result: Classification) -> Found | None:
     if len(tests) < _FEWEST_TESTS or len(seeds.classes) < 2:
         return None
     truth, scores = seeds.labels[tests], result.held_out.probabilities[tests]
-    counts = per_class.class_counts(result._would_choose(result._seed_rows[tests]), truth)
+    counts = per_class.class_counts(result._would_choose(result.problem.seed_rows[tests]), truth)
     sizes = np.bincount(seeds.labels.indices, minlength=len(seeds.classes))
     rare = None if seeds.multi_label else per_class.rare_class(sizes, counts)
     shown = np.argsort(-sizes, kind="stable")[:_MOST_CLASSES]

@@ -83,7 +83,7 @@ def least_certain(result: Classification) -> list[Doubt]:
 def next_labels(result: Classification, n_jobs: int | None) -> NextLabels:
     """The default suggestions under auto, and else those of the result's own scheme and direction."""
     problem, options = result.problem, dict[str, Any]()
-    views = result._stack.views_at(int(result._seed_rows[0]))
+    views = result._stack.views_at(int(result.problem.seed_rows[0]))
     if views:
         options["random_state"] = views[0].random_state
     if views and not result._stack.weighed and not problem.features:

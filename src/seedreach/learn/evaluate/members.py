@@ -21,7 +21,7 @@ from seedreach.learn.results.ranking import Ranking
 from seedreach.learn.settings import checked_settings
 from seedreach.learn.signals.walk import pagerank
 from seedreach.learn.tasks.members import deal, members_among, ranks_among
-from seedreach.learn.twins import find_twins
+from seedreach.learn.twins import twin_groups
 from seedreach.resources import count_threads
 from seedreach.wording import counted, listed, option, warn
 
@@ -101,7 +101,7 @@ def _folds(problem: Problem, folds: int | None, random_state: int) -> Iterator[H
     is_member = members_among(problem)
     if is_member.sum() < 2:
         raise InputError(f"one member cannot be both a seed and held out. Give more, or {option('test')}.")
-    distinct, twin_of = np.unique(find_twins(problem).first, return_inverse=True)  # Twins share a fold.
+    distinct, twin_of = twin_groups(problem)  # Twins share a fold.
     n_folds = count_folds(int(is_member[distinct].sum()), folds)
     fold_of = deal(is_member[distinct], n_folds, random_state)[twin_of]
     for fold in range(n_folds):
@@ -140,7 +140,7 @@ def _baselines(context: Context) -> Iterator[tuple[str, Array]]:
 def _measured(split: Holdout, scores: Array) -> Measured:
     from sklearn.metrics import average_precision_score
 
-    known = np.append(split.seen.seeds.nodes - split.seen.targets.start, split.rows)
+    known = np.append(split.seen.seed_rows, split.rows)
     hidden, rivals = scores[split.rows], np.delete(scores, known)
     everyone = np.concatenate([hidden, rivals])
     _, places, n_tied = np.unique(everyone, return_inverse=True, return_counts=True)

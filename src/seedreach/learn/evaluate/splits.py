@@ -16,7 +16,7 @@ from seedreach.graph.seeds import Seeds
 from seedreach.graph.values import as_series
 from seedreach.ingest.problem import as_problem
 from seedreach.ingest.values.problem import as_valued_problem
-from seedreach.learn.twins import find_twins
+from seedreach.learn.twins import twin_groups
 from seedreach.wording import listed, warn
 
 _FOLDS = 5
@@ -87,7 +87,7 @@ def cross_validation(problem: Problem, folds: int | None, random_state: int) -> 
     """Hold each label out once. The folds depend on the number of labels, and not on what they say."""
     seeds, n_folds = problem.seeds, count_folds(len(problem.seeds), folds)
     rng = np.random.default_rng(whole_number("the random state", random_state, 0, 2**64 - 1))
-    distinct, twin_of = np.unique(find_twins(problem).first, return_inverse=True)  # Twins share a fold.
+    distinct, twin_of = twin_groups(problem)  # Twins share a fold.
     n_folds = min(n_folds, len(distinct))
     fold_of = (rng.permutation(len(distinct)) % n_folds)[twin_of]
     if len(np.unique(fold_of[problem.mass[seeds.nodes] > 0])) == 1:

@@ -141,7 +141,7 @@ class Classification(Result):
     @cached_property
     def held_out(self) -> HeldOut:
         """The seeds' leave-one-out predictions."""
-        rows = self._probabilities[self._seed_rows]
+        rows = self._probabilities[self.problem.seed_rows]
         return HeldOut(_tidy(rows), *choose(rows, self._class_weights))
 
     def chosen(self, top: int | None = None) -> Sparse:
@@ -187,7 +187,7 @@ class Classification(Result):
         [('red', 0.67, ['b', 'a']), ('blue', 0.33, ['b', 'c', 'd'])]
         """
         row = self._row(node)
-        node, status = self._ids(np.array([row]))[0], STATUSES[self._status_codes[row]]
+        node, status = self._id(row), STATUSES[self._status_codes[row]]
         found = Explanation(node, self._label_at(row), float(self._leaders[1][row]), status, (), (), ())
         chances = self._probabilities[[row]]
         order = np.argsort(-weighted(chances, self._class_weights).data, kind="stable")
@@ -217,7 +217,7 @@ class Classification(Result):
         ('d', 'blue', 'red')
         """
         seeds, labels, chances = self.problem.seeds, self.problem.seeds.labels, self.held_out.probabilities
-        best, confidence = best_of(self._probabilities[self._seed_rows])
+        best, confidence = best_of(self._probabilities[self.problem.seed_rows])
         own = reduce_rows(np.maximum, chances, chances.data * entries_in(chances, labels))
         # A class's only seed is always contradicted, since no other seed can vote for it.
         suspects = np.flatnonzero(has_classmate(labels) & (confidence > own))
@@ -227,7 +227,7 @@ class Classification(Result):
         )
         return pl.DataFrame(
             {
-                "node": self._ids(self._seed_rows[suspects]),
+                "node": self._ids(self.problem.seed_rows[suspects]),
                 "label": classes.gather(best_of(labels)[0][suspects]),
                 "probability": own[suspects],
                 "likely_label": classes.gather(best[suspects]),
@@ -297,14 +297,17 @@ class Classification(Result):
     @cached_property
     def _leaders(self) -> tuple[Array, Array]:
         best, confidence = choose(self._probabilities, self._class_weights)
-        best[self._seed_rows], confidence[self._seed_rows] = best_of(self.problem.seeds.labels)[0], 1.0
+        best[self.problem.seed_rows], confidence[self.problem.seed_rows] = (
+            best_of(self.problem.seeds.labels)[0],
+            1.0,
+        )
         return best, confidence
 
     @cached_property
     def _status_codes(self) -> Array:
         best, confidence = self._leaders
         codes = np.where(confidence < self._min_confidence, _UNCERTAIN, _PREDICTED).astype(np.uint8)
-        codes[best < 0], codes[self._seed_rows] = _UNREACHED, _SEED
+        codes[best < 0], codes[self.problem.seed_rows] = _UNREACHED, _SEED
         return codes
 
     @cached_property

@@ -93,7 +93,7 @@ class Ranking(Result):
         """
         row, problem = self._row(node), self.problem
         position = problem.targets[row]
-        node = self._ids(np.array([row]))[0]
+        node = self._id(row)
         if position in problem.seeds.nodes:
             votes = own_votes(problem, position)
             notes = [f"{quoted(node)} is a known {votes[0].label}, so it is not ranked"]
@@ -131,7 +131,7 @@ class Ranking(Result):
 
         def answered() -> Array:
             others = np.isfinite(scores)
-            others[self._seed_rows] = False
+            others[self.problem.seed_rows] = False
             return np.asarray(others)
 
         return Teacher(self.problem, self._context, self._stack, "identity", answers, answered, given)
@@ -147,7 +147,7 @@ class Ranking(Result):
     def __getitem__(self, node: Any) -> float | None:
         """A node's score, or None for a seed."""
         row = self._row(node)
-        return None if row in self._seed_rows else float(max(self._scores[row], self._lowest))
+        return None if row in self.problem.seed_rows else float(max(self._scores[row], self._lowest))
 
     def items(self) -> Iterator[tuple[Any, float]]:
         """Each of `nodes` with its score, so that ``nx.set_node_attributes(G, ranking, "score")`` works."""

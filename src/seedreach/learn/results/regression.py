@@ -16,16 +16,14 @@ from seedreach.forks import refuse_if_forked
 from seedreach.ingest.values.problem import values_of
 from seedreach.learn.apply.solve import Solved
 from seedreach.learn.apply.teacher import Teacher
-from seedreach.learn.features.attribution import Attribution
 from seedreach.learn.results.explanation import (
     NewValueExplanation,
     Part,
     ValueExplanation,
-    Vote,
     clue_lines,
     in_words,
 )
-from seedreach.learn.results.newcomers import Newcomers
+from seedreach.learn.results.newcomers import Newcomers, Reasons
 from seedreach.learn.results.reasons import own_votes
 from seedreach.learn.results.result import Result
 from seedreach.learn.tasks.intervals import LEVEL, Bounded, Errors
@@ -101,7 +99,7 @@ class Regression(Result):
         refuse_if_forked()
         seeds = self.problem.seeds
         columns = {"node": self.problem.graph.ids.take(seeds.nodes), "known": values_of(seeds)}
-        return pl.DataFrame(columns | self._predicted.at(self._seed_rows)._asdict(), nan_to_null=True)
+        return pl.DataFrame(columns | self._predicted.at(self.problem.seed_rows)._asdict(), nan_to_null=True)
 
     def to_polars(self) -> pl.DataFrame:
         """The columns ``node``, ``value``, ``low``, ``high`` and ``status``."""
@@ -125,7 +123,7 @@ class Regression(Result):
         [('a', 10.0, '["b", "a"]'), ('d', 40.0, '["b", "c", "d"]')]
         """
         row = self._row(node)
-        node, status = self._ids(np.array([row]))[0], STATUSES[self._status_codes[row]]
+        node, status = self._id(row), STATUSES[self._status_codes[row]]
         value, low, high = (float(column[row]) for column in self._predicted)
         if status == "unreached":
             return ValueExplanation(node, None, 0.0, status, (), (), (self._why_unreached(row),))
@@ -142,14 +140,13 @@ class Regression(Result):
 
         scale = self._spreads[self._stack.is_cut_off(row)].scale
         # A seed's pull on the value is its share of a signal times that signal's weight, whatever it found.
-        votes, parts, clues = self._reasons(row, np.array([scale.span]), lambda one: one.weight)
-        found = _headed(ValueExplanation, node, value, low, high, votes, clues)
+        reasons = self._reasons(row, np.array([scale.span]), lambda one: one.weight)
+        found = _headed(ValueExplanation, node, self._predicted, row, reasons)
         if not self._stack.weighed:
             return found
-        found = _with_sum(
-            found, scale, [part for part in parts if part.weight], [Part("the long tail", 1.0, scale.lift)]
-        )
-        if clues and not votes:
+        weighted = [part for part in reasons.parts if part.weight]
+        found = _with_sum(found, scale, weighted, [Part("the long tail", 1.0, scale.lift)])
+        if found.clues and not found.votes:
             return replace(found, notes=(*found.notes, "no seed votes here, so the value rests on features"))
         return found
 
@@ -159,9 +156,8 @@ class Regression(Result):
         seeds, values, scale = self.problem.seeds, self._predicted.value, self._spreads[0].scale
 
         def given(indices: Array) -> Array:
-            return scale.scaled(np.array([seeds.classes[at] for at in seeds.labels.indices[indices]], float))[
-                :, None
-            ]
+            known = [[seeds.classes[at]] for at in seeds.labels.indices[indices]]
+            return scale.scaled(np.array(known, float))
 
         return Teacher(
             self.problem, self._context, self._stack, "identity",
@@ -185,13 +181,13 @@ class Regression(Result):
     @cached_property
     def _given_out(self) -> Bounded:
         columns = np.array(self._predicted)
-        columns[:, self._seed_rows] = values_of(self.problem.seeds)
+        columns[:, self.problem.seed_rows] = values_of(self.problem.seeds)
         return Bounded(*columns)
 
     @cached_property
     def _status_codes(self) -> Array:
         codes = 1 + np.isnan(self._predicted.value).astype(np.uint8)
-        codes[self._seed_rows] = 0
+        codes[self.problem.seed_rows] = 0
         return codes
 
 
@@ -221,36 +217,20 @@ class NewValues(Newcomers):
 
     def _explain(self, row: int) -> NewValueExplanation:
         scale = self._model._spreads[0].scale
-        votes, parts, clues = self._reasons(
+        reasons = self._reasons(
             row, np.array([scale.span]), lambda state: float(f"{scale.values(state)[0]:.6g}")
         )
-        value, low, high = (float(column[row]) for column in self._found)
-        found = _headed(NewValueExplanation, self._solved.ids[row], value, low, high, votes, clues)
-        return _with_sum(found, scale, [], list(parts))
+        found = _headed(NewValueExplanation, self._solved.ids[row], self._found, row, reasons)
+        return _with_sum(found, scale, [], list(reasons.parts))
 
     def _unanswered(self, node: Any, reason: str) -> NewValueExplanation:
         return NewValueExplanation(node, None, 0.0, "unreached", (), (), (reason,))
 
 
-def _headed(
-    kind: type[_Explained],
-    node: Any,
-    value: float,
-    low: float,
-    high: float,
-    votes: tuple[Vote, ...],
-    clues: tuple[Attribution, ...],
-) -> _Explained:
-    found = kind(
-        node,
-        value,
-        LEVEL,
-        "predicted",
-        votes,
-        (),
-        (f"{quoted(node)} is {in_words(value, low, high)}",),
-        clues,
-    )
+def _headed(kind: type[_Explained], node: Any, at: Bounded, row: int, reasons: Reasons) -> _Explained:
+    value, low, high = (float(column[row]) for column in at)
+    headline = f"{quoted(node)} is {in_words(value, low, high)}"
+    found = kind(node, value, LEVEL, "predicted", reasons.votes, (), (headline,), reasons.clues)
     return found if math.isnan(low) else replace(found, low=low, high=high)
 
 

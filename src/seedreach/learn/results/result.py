@@ -21,11 +21,12 @@ from seedreach.learn.apply.solve import Solved, as_new_edges, solve
 from seedreach.learn.apply.teacher import Teacher
 from seedreach.learn.blas import one_blas_thread
 from seedreach.learn.budget import TaskName
-from seedreach.learn.context import Context, voters
+from seedreach.learn.context import Context
 from seedreach.learn.results.explanation import Part
 from seedreach.learn.results.newcomers import Newcomers, Reasons
 from seedreach.learn.results.reasons import summed_attributions, traced_votes, why_unreached
 from seedreach.learn.stack import Contribution, Stack
+from seedreach.learn.twins import voters
 from seedreach.resources import count_threads
 from seedreach.wording import quoted
 
@@ -59,9 +60,8 @@ class Result(Displayed, Stored, ABC):
             features: The newcomers' features, in any form that `classify` takes, with the model's columns.
         """
         refuse_if_forked()
-        return self._answer_batch(
-            as_batch(self.problem, as_new_edges(edges), features, self._distil().usual_weight)
-        )
+        batch = as_batch(self.problem, as_new_edges(edges), features, self._distil().usual_weight)
+        return self._answer_batch(batch)
 
     # Without this, Python would iterate by asking for the nodes 0, 1, 2, ...
     __iter__ = None
@@ -78,14 +78,7 @@ class Result(Displayed, Stored, ABC):
 
     @cached_property
     def _context(self) -> Context:
-        copies = self._stack.copies
-        return Context(
-            voters(self.problem if copies is None else self.problem.with_seeds(~copies)), count_threads(None)
-        )
-
-    @property
-    def _seed_rows(self) -> Array:
-        return self.problem.seeds.nodes - self.problem.targets.start
+        return Context(voters(self.problem, self._stack.twins), count_threads(None))
 
     def _row(self, node: Any) -> int:
         refuse_if_forked()
@@ -95,6 +88,9 @@ class Result(Displayed, Stored, ABC):
         """Those of some targets, or of all."""
         targets = self.problem.targets
         return self.problem.graph.ids.take(targets if rows is None else rows + targets.start)
+
+    def _id(self, row: int) -> Any:
+        return self._ids(np.array([row]))[0]
 
     def _counts(self, codes: Array, statuses: tuple[str, ...]) -> str:
         counts = zip(np.bincount(codes), statuses, strict=False)
@@ -119,7 +115,7 @@ class Result(Displayed, Stored, ABC):
 
     def _why_unreached(self, row: int) -> str:
         reason = why_unreached(self.problem, self.problem.targets[row], self._stack.direction_at(row))
-        return f"{quoted(self._ids(np.array([row]))[0])} is unreached: {reason}"
+        return f"{quoted(self._id(row))} is unreached: {reason}"
 
     @property
     @abstractmethod

@@ -88,14 +88,12 @@ class TwoStepDiffusion(_Simulations):
 
     @classmethod
     def plan(cls, budget: Budget) -> dict[str, int]:
-        graph, count = (
-            budget.problem.graph,
-            max(budget.afford(4e6, 8, fewest=2), budget.afford(2e7, 2, fewest=2)),
-        )
+        graph = budget.problem.graph
         # In a two-mode graph, every path between labelled nodes takes two steps at a time already.
-        return _extra(
-            budget, [cls.direction], count * (graph.directed == cls.directed and not graph.two_mode)
-        )
+        if graph.directed != cls.directed or graph.two_mode:
+            return {}
+        count = max(budget.afford(4e6, 8, fewest=2), budget.afford(2e7, 2, fewest=2))
+        return _extra(budget, [cls.direction], count)
 
 
 class SharedTargetsDiffusion(TwoStepDiffusion):

@@ -38,6 +38,11 @@ class ClassTask(LabelledTask):
         + OR_IN_PIECES
     )
 
+    @cached_property
+    def reported(self) -> Problem:
+        """The seeds that the figures come from. One of mass 0 is among them, and a twin's copy is not."""
+        return self.given if self.twins is None else self.given.with_seeds(self.twins)
+
     def from_votes(self, soft: Sparse) -> Evidence:
         return self.from_shares(by_rows(dense_rows, soft), DIFFUSION_FLOOR)
 

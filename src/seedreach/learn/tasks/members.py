@@ -66,18 +66,15 @@ class HeldOutRanks(NamedTuple):
 
 @dataclass(eq=False, kw_only=True)
 class MemberTask(Task):
-    """``listed`` has the rows of all members and non-members, also those of mass 0."""
-
-    name = "rank"
+    name, seed = "rank", "member"
     n_scenarios = 2, 2
     remedy_for_memory = "Use a machine with more"
 
-    listed: Array
     described: Array | bool = False
 
     def __post_init__(self) -> None:
         if not self.is_member.any():
-            raise InputError("every member has mass 0, so none counts. Give the members a positive mass.")
+            raise InputError("every member has mass 0, so none can vote. Give the members a positive mass.")
         self.voted = np.isfinite(self.hops)
 
     @cached_property
@@ -219,7 +216,7 @@ class MemberTask(Task):
     def _rivals(self, column: int) -> Array:
         """A mask of those that a held-out member should beat: unknown targets, and held-out non-members."""
         rivals = np.ones(len(self.problem.targets), bool)
-        rivals[self.listed] = False
+        rivals[self.given.seed_rows] = False
         rivals[self.rows] = ~self.is_member & (self.left_out_of == column)
         return rivals
 

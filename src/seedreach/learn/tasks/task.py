@@ -17,6 +17,7 @@ from seedreach.learn.budget import Budget, TaskName
 from seedreach.learn.context import Context
 from seedreach.learn.ridge import solve_ridge
 from seedreach.learn.settings import Settings
+from seedreach.learn.twins import find_twins, voters
 from seedreach.learn.weights import Weights
 from seedreach.pieced import by_rows, evenly_among
 from seedreach.wording import option
@@ -78,6 +79,8 @@ class Task(Context, ABC):
     """One run's seeds and settings. Signals fill in ``voted`` and ``near`` for those that follow.
 
     Attributes:
+        given: The problem with all its seeds. ``problem`` has those that take part.
+        twins: Those of `find_twins`.
         voted: For each target, whether it reaches a seed other than itself.
         near: Where a walk from the seeds arrives, if one ran.
         evidence: That of the signals that have run, by their id.
@@ -89,7 +92,10 @@ class Task(Context, ABC):
     # Whether targets that have features and reach no seed get weights of their own.
     weighs_apart: ClassVar[bool] = False
     remedy_for_memory: ClassVar[str]
+    seed: ClassVar[str] = "seed"  # What to call one in a message.
 
+    given: Problem
+    twins: Array | None
     settings: Settings
     runner: Runner
     with_edges: bool = True
@@ -99,12 +105,19 @@ class Task(Context, ABC):
     _done: dict[object, Any] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, problem: Problem, settings: Settings, runner: Runner, **more: Any) -> Self:
-        if problem.features and not settings.auto:
+    def of(cls, given: Problem, settings: Settings, runner: Runner, **more: Any) -> Self:
+        if given.features and not settings.auto:
             raise InputError(
                 f"a named scheme uses the edges alone. With features, leave {option('scheme')} out."
             )
-        task = cls(problem, runner.n_threads, settings=settings, runner=runner, **more)
+        twins = find_twins(given) if settings.auto else None
+        if not len((problem := voters(given, twins)).seeds):
+            raise InputError(
+                f"every {cls.seed} has mass 0, so none can vote. Give the {cls.seed}s a positive mass."
+            )
+        task = cls(
+            problem, runner.n_threads, given=given, twins=twins, settings=settings, runner=runner, **more
+        )
         if not task.with_edges:
             task.voted = np.zeros(len(problem.targets), bool)
         return task

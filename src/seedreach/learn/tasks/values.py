@@ -1,6 +1,7 @@
 """The task of `regress`. Evidence has one column: a scaled target, counted from the seeds' mean."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -9,11 +10,12 @@ from scipy import sparse, special
 
 from seedreach.arrays import Array, Sparse
 from seedreach.graph.graph import Graph
-from seedreach.graph.problem import Problem
 from seedreach.graph.seeds import Seeds
+from seedreach.ingest.values.problem import values_of
 from seedreach.learn.blocks import evenly
 from seedreach.learn.rows import has_entries
 from seedreach.learn.tasks.task import Evidence, LabelledTask, Priors
+from seedreach.learn.twins import voters
 from seedreach.learn.weights import Scenario, SquaredError, Weights, cross_fit
 
 _LEAST_WEIGHT, _MOST_TESTS, _FOLDS = 0.005, 50_000, 10
@@ -27,14 +29,28 @@ _LONG_TAIL, _FEWEST_TO_JUDGE_BY = 1.5, 10
 
 @dataclass(eq=False, kw_only=True)
 class ValueTask(LabelledTask):
-    """The problem comes from `as_two_classes`, and ``scaled`` has the seeds' scaled targets."""
+    """A seed with the scaled target y gets the soft label (1/2 + y, 1/2 - y), for diffusions to average."""
 
     name = "regress"
     n_scenarios = 3, 4
     weighs_apart = True
     remedy_for_memory = 'Use --scheme balanced (in Python, scheme="balanced")'
 
-    scaled: Array
+    @cached_property
+    def known(self) -> Array:
+        """The seeds' own values."""
+        return values_of(voters(self.given, self.twins).seeds)
+
+    @cached_property
+    def scaling(self) -> "Scale":
+        return Scale.of(self.known, may_take_logs=self.settings.auto)
+
+    def __post_init__(self) -> None:
+        self.scaled = self.scaling.scaled(self.known)
+        labels = sparse.csr_array(np.column_stack([0.5 + self.scaled, 0.5 - self.scaled]))
+        self.problem = replace(
+            self.problem, seeds=Seeds(self.problem.seeds.nodes, ("high", "low"), labels, False)
+        )
 
     @property
     def width(self) -> int:
@@ -140,12 +156,6 @@ class Scale:
         errors = self.span * errors
         lift = special.logsumexp(errors) - np.log(len(errors))
         return replace(self, lift=float(min(lift, np.quantile(errors, 0.9))))
-
-
-def as_two_classes(problem: Problem, scaled: Array) -> Problem:
-    """Turn each scaled target y into the soft label (1/2 + y, 1/2 - y), which diffusions can average."""
-    labels = sparse.csr_array(np.column_stack([0.5 + scaled, 0.5 - scaled]))
-    return replace(problem, seeds=Seeds(problem.seeds.nodes, ("high", "low"), labels, multi_label=False))
 
 
 def _shift_for_logarithms(values: Array) -> float | None:

@@ -70,7 +70,7 @@ _KEYS: dict[type, str] = {
     Seeds: "nodes classes labels multi_label notes",
     Feature: "name kind values columns source title",
     # The signals, and what their fields may hold.
-    Stack: "signals weights weighed order cut_off cut_off_weights copies",
+    Stack: "signals weights weighed order cut_off cut_off_weights twins",
     Evidence: "table held_out",
     Simulated: "views view_of_row n_simulations",
     View: "scheme direction kernel random_state leave_one_out",
