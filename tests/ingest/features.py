@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from seedreach.ingest.features import with_features
+from seedreach.ingest.features.attach import with_features
 from seedreach.ingest.problem import as_problem
 
 

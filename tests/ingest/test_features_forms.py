@@ -11,7 +11,7 @@ from scipy import sparse
 
 import seedreach as sr
 from seedreach import InputError, SeedreachWarning
-from seedreach.ingest.features import with_features
+from seedreach.ingest.features.attach import with_features
 from seedreach.ingest.features.source import as_features
 from seedreach.ingest.problem import as_problem
 from tests.ingest.features import cells, contents, dense, described, kinds, path

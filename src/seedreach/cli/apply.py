@@ -14,7 +14,7 @@ from seedreach.cli.output import OutputFile, write
 from seedreach.cli.predict import MinConfidence, Scores
 from seedreach.cli.saved import columns_for, with_min_confidence
 from seedreach.errors import InputError, NoRowsError
-from seedreach.ingest.files.parts import files_of
+from seedreach.ingest.formats.parts import files_of
 from seedreach.output.saved.recognise import is_model
 
 # The options of `Inputs` that a model leaves open.

@@ -8,7 +8,7 @@ import typer
 from seedreach.cli.messages import say
 from seedreach.cli.misplaced import refuse_model
 from seedreach.errors import InputError
-from seedreach.ingest.files.options import FileOptions
+from seedreach.ingest.options import FileOptions
 from seedreach.wording import quoted
 
 if TYPE_CHECKING:
@@ -56,7 +56,7 @@ class Features:
         if not (sources := self.read_features(form)):
             return problem
 
-        from seedreach.ingest.features import with_features
+        from seedreach.ingest.features.attach import with_features
 
         described = with_features(problem, sources, label_name=label_name)
         say(*described.notes[len(problem.notes) :])
@@ -68,9 +68,9 @@ class Features:
                 raise InputError("the options for features need a file of them. Give it with --features.")
             return []
 
-        from seedreach.ingest.features.kinds import as_kinds
         from seedreach.ingest.features.source import with_choices
-        from seedreach.ingest.files.read_features import read_source
+        from seedreach.ingest.guess.kinds import as_kinds
+        from seedreach.ingest.read.features import read_source
 
         for path in self.features:
             refuse_model(path, "features")

@@ -9,8 +9,8 @@ from seedreach.cli.features import Features
 from seedreach.cli.messages import say
 from seedreach.cli.misplaced import alone, refuse_model
 from seedreach.errors import InputError
-from seedreach.ingest.files.options import FileOptions
-from seedreach.ingest.files.parts import files_of
+from seedreach.ingest.formats.parts import files_of
+from seedreach.ingest.options import FileOptions
 
 if TYPE_CHECKING:
     import polars as pl
@@ -148,8 +148,8 @@ class Inputs(Features):
 
     def read_graph(self, path: str, labelled: "pl.Series | None") -> "Graph":
         """The `labelled` ids settle what the nodes of a graph file go by."""
-        from seedreach.ingest.files.read_graph import node_values
         from seedreach.ingest.graph import as_graph
+        from seedreach.ingest.read.graph import node_values
 
         return as_graph(
             self.read_edges(path, labelled, self.bipartite),
@@ -159,8 +159,8 @@ class Inputs(Features):
         )
 
     def read_edges(self, path: str, labelled: "pl.Series | None", bipartite: bool | None) -> "Edges":
-        from seedreach.ingest.edges.options import EdgeOptions
-        from seedreach.ingest.files.read_graph import read_edges
+        from seedreach.ingest.options import EdgeOptions
+        from seedreach.ingest.read.graph import read_edges
 
         refuse_model(path, "edges")
         options = EdgeOptions(self.source, self.target, False if self.unweighted else self.weight, bipartite)
@@ -168,9 +168,8 @@ class Inputs(Features):
 
     def read_labels(self, path: str, *, numeric: bool = False) -> "Labels":
         """Read a file of labels, or of numbers."""
-        from seedreach.ingest.files.read_labels import read_label_file
-        from seedreach.ingest.files.read_values import read_value_file
-        from seedreach.ingest.labels.table import LabelOptions
+        from seedreach.ingest.options import LabelOptions
+        from seedreach.ingest.read.seeds import read_label_file, read_value_file
 
         refuse_model(path, "values" if numeric else "labels")
         weight = False if self.label_weight == "none" else self.label_weight

@@ -10,7 +10,7 @@ from seedreach.cli.method import keywords, method_option
 from seedreach.cli.one_view import OneView
 from seedreach.cli.output import OutputFile, write
 from seedreach.cli.saved import open_model
-from seedreach.ingest.files.parts import files_of
+from seedreach.ingest.formats.parts import files_of
 from seedreach.output.saved.recognise import is_model
 
 
@@ -36,7 +36,7 @@ def suggest(
     inputs: Inputs,
 ) -> None:
     """Choose the nodes to label next: writes node and gain, best first."""
-    from seedreach.ingest.files.read_candidates import read_candidates
+    from seedreach.ingest.read.node_list import read_candidates
     from seedreach.output.write_table import check_output
 
     check_output(output, files_of([edges, candidates]))

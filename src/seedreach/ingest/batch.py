@@ -17,10 +17,10 @@ from seedreach.graph.problem import Problem
 from seedreach.graph.values import joined
 from seedreach.ingest.edges.few import few_plain_edges
 from seedreach.ingest.edges.objects import as_edges
-from seedreach.ingest.edges.options import EdgeOptions
 from seedreach.ingest.features.new_rows import NewRows, find_new_rows
 from seedreach.ingest.features.new_values import read_as_before
-from seedreach.ingest.tables.column_names import stem
+from seedreach.ingest.guess.names import stem
+from seedreach.ingest.options import EdgeOptions
 from seedreach.wording import counted, listed, option, warn
 
 # Beyond this share of the nodes or of the edges, the newcomers would change the old nodes' answers.

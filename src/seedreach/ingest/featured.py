@@ -7,7 +7,7 @@ from seedreach.ingest.features.attach import with_features
 from seedreach.ingest.graph import as_graph
 from seedreach.ingest.labels.labels import Labels
 from seedreach.ingest.labels.objects import labels_of_object
-from seedreach.ingest.labels.table import LabelOptions
+from seedreach.ingest.options import LabelOptions
 from seedreach.ingest.problem import as_problem
 
 

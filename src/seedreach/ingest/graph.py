@@ -8,9 +8,9 @@ from seedreach.forks import refuse_if_forked
 from seedreach.graph.edges import Edges
 from seedreach.graph.graph import Graph, build_graph
 from seedreach.ingest.edges.objects import as_edges
-from seedreach.ingest.edges.options import EdgeOptions
+from seedreach.ingest.guess.sides import named_side
 from seedreach.ingest.node_values import with_node_values
-from seedreach.ingest.sides import named_side
+from seedreach.ingest.options import EdgeOptions
 
 
 def as_graph(

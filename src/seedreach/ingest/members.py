@@ -14,14 +14,13 @@ from seedreach.graph.problem import Problem
 from seedreach.graph.values import as_series, as_text, joined, without_float_spelling
 from seedreach.ingest.features.attach import with_features
 from seedreach.ingest.graph import as_graph
-from seedreach.ingest.labels.fitting import share_in_graph
-from seedreach.ingest.labels.indicator import holds_flags
+from seedreach.ingest.guess import names as naming
+from seedreach.ingest.guess.id_column import choose_node_column, share_in_graph
+from seedreach.ingest.guess.label_columns import holds_flags
 from seedreach.ingest.labels.labels import Labels
 from seedreach.ingest.labels.objects import as_labels
 from seedreach.ingest.problem import as_problem
-from seedreach.ingest.tables import column_names as naming
-from seedreach.ingest.tables.node_column import choose_node_column
-from seedreach.ingest.tables.table import Table, as_table, blank, is_frame
+from seedreach.ingest.table import Table, as_table, blank, is_frame
 from seedreach.wording import counted, listed, option, quoted, warn
 
 MEMBER, NON_MEMBER = "member", "non-member"

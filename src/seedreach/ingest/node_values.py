@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from seedreach.errors import InputError
 from seedreach.graph.graph import Graph
 from seedreach.graph.values import is_from
-from seedreach.ingest.sides import numbered_side, side_of
-from seedreach.ingest.tables import column_names as naming
-from seedreach.ingest.tables.mappings import is_node_columns
-from seedreach.ingest.tables.node_column import choose_node_column
-from seedreach.ingest.tables.table import Table, as_table, blank, is_frame, table_of
+from seedreach.ingest.guess import names as naming
+from seedreach.ingest.guess.id_column import choose_node_column
+from seedreach.ingest.guess.names import is_node_columns
+from seedreach.ingest.guess.sides import numbered_side, side_of
+from seedreach.ingest.table import Table, as_table, blank, is_frame, table_of
 from seedreach.wording import counted, listed, quoted
 
 

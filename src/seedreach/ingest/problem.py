@@ -6,19 +6,21 @@ from typing import Any
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
+from scipy import sparse
 
 from seedreach.errors import InputError
+from seedreach.graph.adjacency import from_edges
 from seedreach.graph.graph import Graph, with_nodes
-from seedreach.graph.lookalikes import check_absent
+from seedreach.graph.ids import sort_values
+from seedreach.graph.lookalikes import check_absent, check_classes
 from seedreach.graph.problem import Problem
 from seedreach.graph.seeds import Seeds, no_seeds
 from seedreach.graph.values import as_text, without_float_spelling
+from seedreach.ingest.checks.labels import better_columns, check_not_edges, check_reading
 from seedreach.ingest.graph import as_graph
+from seedreach.ingest.guess.sides import side_of
 from seedreach.ingest.labels.labels import Labels
 from seedreach.ingest.labels.objects import as_labels
-from seedreach.ingest.labels.seeds import make_seeds
-from seedreach.ingest.plausibility import better_columns, check_not_edges, check_reading
-from seedreach.ingest.sides import side_of
 from seedreach.wording import counted, listed, quoted, warn
 
 
@@ -116,4 +118,26 @@ def _check_some_seed_has_an_edge(
             advice
             or "Spell them alike, or name the column of ids with --node (in Python, read_labels(..., node=))."
         )
+    )
+
+
+def make_seeds(labels: Labels, positions: NDArray[np.int64]) -> Seeds:
+    """Gather the labels of each node, given the position of the node in each row of `labels`."""
+    nodes, rows = np.unique(positions, return_inverse=True)
+    classes, columns = sort_values(labels.values)
+    check_classes(classes.values, labels.origin)
+    weights = None if labels.weights is None else labels.weights / labels.weights.max()
+    indptr, indices, shares = from_edges(len(nodes), rows, columns, weights)
+    if shares is None:
+        shares = np.ones(len(indices))
+    shares /= np.repeat(np.add.reduceat(shares, indptr[:-1]), np.diff(indptr))
+    matrix = sparse.csr_array((shares, indices, indptr.astype(np.int32)), shape=(len(nodes), len(classes)))
+
+    note = f"{counted(len(nodes), 'seed')} in {counted(len(classes), 'class', 'classes')}"
+    if n_several := int((np.diff(indptr) > 1).sum()):
+        note += f"; {counted(n_several, 'has', 'have')} several labels"
+    if n_repeats := len(rows) - len(indices):
+        note += f"; merged {counted(n_repeats, 'repeated label')}"
+    return Seeds(
+        nodes.astype(np.int32), tuple(classes.values.to_list()), matrix, n_several > 0, (*labels.notes, note)
     )

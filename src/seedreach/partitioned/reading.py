@@ -8,21 +8,20 @@ import polars as pl
 
 from seedreach.errors import InputError
 from seedreach.graph.edges import Edges
-from seedreach.ingest.edges.columns import EdgeColumns, choose_columns
-from seedreach.ingest.edges.options import EdgeOptions
 from seedreach.ingest.edges.table import edges_of_columns
-from seedreach.ingest.files.blocks import BLOCK_BYTES, block_spans
-from seedreach.ingest.files.decoding import as_utf8
-from seedreach.ingest.files.delimited import parse_columns, read_delimited
-from seedreach.ingest.files.edge_lists import declared_options
-from seedreach.ingest.files.formats import recognise
-from seedreach.ingest.files.joining import FIRST_ROW, joined_text, plain_header, stacked
-from seedreach.ingest.files.layout import MAX_LINE_BYTES, Layout, find_layout
-from seedreach.ingest.files.lists import guess_lists
-from seedreach.ingest.files.options import FileOptions
-from seedreach.ingest.files.separators import without_terminator
-from seedreach.ingest.files.source import Source
-from seedreach.ingest.tables.table import Table, as_table, blank
+from seedreach.ingest.formats.cells import MAX_LINE_BYTES, Layout
+from seedreach.ingest.formats.decoding import as_utf8
+from seedreach.ingest.formats.delimited import BLOCK_BYTES, block_spans, parse_columns
+from seedreach.ingest.formats.source import Source
+from seedreach.ingest.formats.stacking import stacked
+from seedreach.ingest.guess.edge_columns import EdgeColumns, choose_columns, declared_options
+from seedreach.ingest.guess.layout import find_layout
+from seedreach.ingest.guess.parts import FIRST_ROW, joined_text, plain_header
+from seedreach.ingest.guess.ragged import guess_lists
+from seedreach.ingest.guess.separator import without_terminator
+from seedreach.ingest.options import EdgeOptions, FileOptions
+from seedreach.ingest.read.content import read_delimited, recognise
+from seedreach.ingest.table import Table, as_table, blank
 from seedreach.partitioned.files import File, Glance, parquet, whole_lines
 from seedreach.wording import counted, listed
 

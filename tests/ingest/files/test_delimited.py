@@ -5,7 +5,7 @@ import random
 import pytest
 
 import seedreach as sr
-from seedreach.ingest.files import blocks
+from seedreach.ingest.formats import delimited as blocks
 from tests.graph.edges import both_ways, edges_of
 
 pytestmark = pytest.mark.filterwarnings("error")

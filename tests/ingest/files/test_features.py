@@ -17,10 +17,10 @@ from seedreach import InputError
 from seedreach.cli.commands import as_command
 from seedreach.cli.features import Features
 from seedreach.cli.inputs import Inputs
-from seedreach.ingest.features import with_features
-from seedreach.ingest.files.options import FileOptions
-from seedreach.ingest.files.read_features import read_features
+from seedreach.ingest.features.attach import with_features
+from seedreach.ingest.options import FileOptions
 from seedreach.ingest.problem import as_problem
+from seedreach.ingest.read.features import read_features
 from seedreach.output.word2vec import write_word2vec
 from tests.ingest.features import cells, contents, dense, described, kinds, path
 

@@ -19,7 +19,7 @@ from scipy import sparse
 
 import seedreach as sr
 from seedreach.errors import MissingExtraError
-from seedreach.ingest.files import source
+from seedreach.ingest.formats import source
 from tests.graph.edges import both_ways, edges_of
 
 pytestmark = pytest.mark.filterwarnings("error::seedreach.errors.SeedreachWarning")

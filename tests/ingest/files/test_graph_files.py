@@ -7,10 +7,9 @@ import polars as pl
 import pytest
 
 import seedreach as sr
-from seedreach.ingest.edges.options import EdgeOptions
-from seedreach.ingest.files.formats import read_file
-from seedreach.ingest.files.options import FileOptions
-from seedreach.ingest.files.read_graph import read_edges
+from seedreach.ingest.options import EdgeOptions, FileOptions
+from seedreach.ingest.read.content import read_file
+from seedreach.ingest.read.graph import read_edges
 from tests.graph.edges import both_ways, edges_of
 
 pytestmark = pytest.mark.filterwarnings("error::seedreach.errors.SeedreachWarning")

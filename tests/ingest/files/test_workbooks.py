@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 import seedreach as sr
-from seedreach.ingest.files import sheet_extents
+from seedreach.ingest.formats import workbooks
 from tests.graph.edges import edges_of
 
 pytestmark = pytest.mark.filterwarnings("error::seedreach.errors.SeedreachWarning")
@@ -14,7 +14,7 @@ pytestmark = pytest.mark.filterwarnings("error::seedreach.errors.SeedreachWarnin
 
 @pytest.fixture(autouse=True)
 def little_memory(monkeypatch):
-    monkeypatch.setattr(sheet_extents, "available_memory", lambda: 10**7)
+    monkeypatch.setattr(workbooks, "available_memory", lambda: 10**7)
 
 
 @pytest.fixture

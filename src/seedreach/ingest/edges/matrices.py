@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
+import polars as pl
 from scipy import sparse
 
 from seedreach.arrays import Array, Sparse
@@ -11,8 +12,10 @@ from seedreach.errors import InputError
 from seedreach.graph.edges import Edges, with_names
 from seedreach.graph.ids import NodeIds
 from seedreach.graph.limits import check_declared_nodes
-from seedreach.ingest.edges.columns import UNWEIGHTED
-from seedreach.ingest.edges.options import EdgeOptions
+from seedreach.graph.values import as_text
+from seedreach.ingest.guess.matrix_table import is_bare_square, is_cross_table, matrix_headings
+from seedreach.ingest.options import UNWEIGHTED, EdgeOptions
+from seedreach.ingest.table import Table, blank
 
 
 def edges_of_matrix(
@@ -88,3 +91,36 @@ def edges_of_index(
         values = values.astype(np.float64, copy=False)  # SciPy has no half precision.
     ends = tuple(index.astype(np.int32, copy=False))
     return edges_of_matrix(sparse.coo_array((values, ends), shape=shape), options, "edge_index", count_from)
+
+
+def edges_of_matrix_table(table: Table, options: EdgeOptions) -> Edges | None:
+    """Read an adjacency matrix, or a two-mode graph's cross table. Any other table gives None."""
+    width = len(table.names)
+    if width < 3:
+        return None
+    headings = matrix_headings(table)
+    is_crossed = headings is None and is_cross_table(table, options)
+    has_row_names = headings is not None or is_crossed
+    if not (has_row_names or is_bare_square(table)):
+        return None
+    if not all(table.holds_numbers(at) or blank(table.sample[at]).all() for at in range(1, width)):
+        return None
+    columns = table.cells(range(width))
+    rows = ~blank(columns[0])
+    if not is_crossed and rows.sum() != width - has_row_names:
+        return None
+    order = list(range(has_row_names, width))
+    if has_row_names:
+        ids = columns[0].filter(rows)
+    else:
+        ids = pl.Series(table.names) if table.named else pl.int_range(width, eager=True)
+    if headings is not None:
+        order = [headings.index(node) + 1 for node in as_text(ids)]
+    remedy = "Correct it, or give a row for each edge."
+    entries = [table.amounts(as_text(columns[at]).fill_null("0"), "weight", remedy, rows) for at in order]
+    options = replace(options, bipartite=True) if is_crossed else options
+    edges = edges_of_matrix(np.column_stack(entries), options, table.origin)
+    sides = [ids, pl.Series(table.names[1:])] if is_crossed else [ids] * len(edges.ids.sides)
+    what = "the matrix of a two-mode graph" if is_crossed else "an adjacency matrix"
+    note = f"{table.origin}: {what} (--source and --target read it as a row for each edge)"
+    return replace(with_names(edges, *sides), notes=(*table.notes, note))

@@ -1,7 +1,6 @@
 """Edges from a graph that lists its nodes: NetworkX, igraph, and the graph file formats."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from decimal import Decimal
 from itertools import islice
 from numbers import Real
@@ -14,74 +13,12 @@ from numpy.typing import NDArray
 from seedreach.errors import InputError
 from seedreach.graph.edges import Edges, with_names
 from seedreach.graph.ids import NodeIds
-from seedreach.graph.values import as_series, as_text
-from seedreach.ingest.edges.columns import UNWEIGHTED
-from seedreach.ingest.edges.options import EdgeOptions
-from seedreach.ingest.tables import column_names as naming
-from seedreach.ingest.tables.table import Table, table_of
+from seedreach.graph.values import as_series
+from seedreach.ingest.guess import names as naming
+from seedreach.ingest.network import ListedGraph, second_side
+from seedreach.ingest.options import UNWEIGHTED, EdgeOptions
+from seedreach.ingest.table import table_of
 from seedreach.wording import counted, listed, option, quoted
-
-
-@dataclass(frozen=True)
-class ListedGraph:
-    """Nodes and edges with their attributes. `ends` has a row for each edge: two indices into `nodes`."""
-
-    origin: str
-    nodes: pl.Series
-    ends: NDArray[np.int64]
-    undirected: bool | NDArray[np.bool_]
-    node_attributes: Mapping[str, list[Any]]
-    edge_attributes: Mapping[str, list[Any]]
-    two_mode: bool = False
-    notes: tuple[str, ...] = ()
-
-
-def network_of_networkx(graph: Any, origin: str = "the graph") -> ListedGraph:
-    """Take any of NetworkX's four kinds of graph."""
-    place = {node: at for at, node in enumerate(graph)}
-    edges = list(graph.edges(data=True))
-    return ListedGraph(
-        origin,
-        as_series(graph),
-        np.array([(place[source], place[target]) for source, target, _ in edges], dtype=np.int64).reshape(
-            -1, 2
-        ),
-        not graph.is_directed(),
-        by_attribute([data for _, data in graph.nodes(data=True)]),
-        by_attribute([data for *_, data in edges]),
-    )
-
-
-def by_attribute(records: Sequence[Mapping[Any, Any]]) -> dict[str, list[Any]]:
-    """Turn a mapping for each node or edge into a list for each attribute."""
-    names = dict.fromkeys(name for record in records for name in record)
-    return {str(name): [record.get(name) for record in records] for name in names}
-
-
-def network_of_igraph(graph: Any, origin: str = "the graph") -> ListedGraph:
-    """Take an igraph graph, whose nodes go by the attribute "name" if it has one, else by their numbers."""
-    attributes = {name: graph.vs[name] for name in graph.vs.attributes()}
-    return ListedGraph(
-        origin,
-        as_series(attributes.get("name") or attributes.get("_nx_name") or range(graph.vcount())),
-        np.array(graph.get_edgelist(), dtype=np.int64).reshape(-1, 2),
-        not graph.is_directed(),
-        attributes,
-        {name: graph.es[name] for name in graph.es.attributes()},
-    )
-
-
-def node_table(network: ListedGraph) -> Table:
-    """Lay out the nodes' attributes as a table of text, whose first column is the nodes."""
-    columns = {name: as_series(cells) for name, cells in network.node_attributes.items()}
-    columns = {name: cells if cells.dtype == pl.Object else as_text(cells) for name, cells in columns.items()}
-    columns = {name: cells for name, cells in columns.items() if cells.to_list() != network.nodes.to_list()}
-    if not columns:
-        raise InputError(
-            f"the nodes of {network.origin} have no attributes. Give a table with a row for each node."
-        )
-    table = table_of(network.origin, ["node", *columns], [network.nodes, *columns.values()])
-    return replace(table, locate=lambda row: f"node {quoted(network.nodes[row])}", lists_nodes=True)
 
 
 def edges_of_network(network: ListedGraph, options: EdgeOptions) -> Edges:
@@ -105,15 +42,6 @@ def edges_of_network(network: ListedGraph, options: EdgeOptions) -> Edges:
     ids = NodeIds.numbered(int((~second).sum()), int(second.sum()))
     edges = replace(edges, ids=ids, sources=ends[:, 0], targets=ends[:, 1], side_names=("source", "target"))
     return with_names(edges, *(as_series(network.nodes.filter(side).to_list()) for side in (~second, second)))
-
-
-def second_side(network: ListedGraph) -> NDArray[np.bool_]:
-    # NetworkX marks the sides with "bipartite", and igraph with "type".
-    for name in ("bipartite", "type"):
-        marks = [str(mark) for mark in network.node_attributes.get(name, [])]
-        if len(set(marks)) == 2:
-            return np.array(marks) == max(marks)  # type: ignore[no-any-return]
-    return np.isin(np.arange(len(network.nodes)), network.ends[:, 1])
 
 
 def _weights(

@@ -12,11 +12,12 @@ from seedreach.errors import InputError
 from seedreach.graph.edges import Edges, with_names
 from seedreach.graph.values import as_series, is_from
 from seedreach.ingest.edges.matrices import edges_of_index, edges_of_matrix
-from seedreach.ingest.edges.networks import edges_of_network, network_of_igraph, network_of_networkx
-from seedreach.ingest.edges.options import EdgeOptions
+from seedreach.ingest.edges.networks import edges_of_network
 from seedreach.ingest.edges.table import edges_of_table
-from seedreach.ingest.tables.mappings import is_edge_columns
-from seedreach.ingest.tables.table import as_table, is_frame
+from seedreach.ingest.guess.names import is_edge_columns
+from seedreach.ingest.network import network_of_igraph, network_of_networkx
+from seedreach.ingest.options import EdgeOptions
+from seedreach.ingest.table import as_table, is_frame
 from seedreach.wording import a_type, warn
 
 _ORIGIN = "the edges"

@@ -13,24 +13,31 @@ from seedreach.graph.ids import NodeIds, SortedValues, sort_values
 from seedreach.graph.lookalikes import check_ids, stray_word
 from seedreach.graph.reading import Reading, fingerprints, with_reading
 from seedreach.graph.values import as_integers, as_text, is_text, joined, without_float_spelling
-from seedreach.ingest.edges.columns import (
-    UNWEIGHTED,
+from seedreach.ingest.edges.matrices import edges_of_matrix_table
+from seedreach.ingest.factorize import factorize, translate
+from seedreach.ingest.guess import names as naming
+from seedreach.ingest.guess.cell_lists import list_cells
+from seedreach.ingest.guess.edge_columns import (
     EdgeColumns,
     choose_columns,
     describe_columns,
     looks_like_ratings,
 )
-from seedreach.ingest.edges.factorize import factorize, translate
-from seedreach.ingest.edges.matrix_tables import edges_of_matrix_table
-from seedreach.ingest.edges.options import EdgeOptions
-from seedreach.ingest.tables import column_names as naming
-from seedreach.ingest.tables.table import Table, blank
-from seedreach.wording import counted, option, quoted, warn
+from seedreach.ingest.guess.names import may_be_two_kinds
+from seedreach.ingest.options import UNWEIGHTED, EdgeOptions
+from seedreach.ingest.table import Table, blank, text_table
+from seedreach.wording import counted, listed, option, quoted, warn
 
 _MOST_OTHER_COLUMNS = 20
 _NO_ID = re.compile(
     r"[-=:+_]{3,}|(grand )?total:?|sum|str(ing)?|text|object|varchar.*|u?int(eger|\d+)?", re.I
 )
+
+_LAYOUT_MEANINGS = {
+    "adjacency": "each row is a node and its neighbours",
+    "sif": "each row is a node, a kind of edge, and the nodes that it leads to",
+    "transposed": "a row of sources above a row of targets",
+}
 
 
 def edges_of_table(table: Table, options: EdgeOptions) -> Edges:
@@ -100,7 +107,7 @@ def edges_of_columns(table: Table, chosen: EdgeColumns, options: EdgeOptions) ->
 
     ids, positions = _numbered(table, ends)
     sources, targets = np.split(positions, 2)
-    unsure = options.bipartite is None and (_may_be_two_kinds(*names) or looks_like_ratings(table, chosen))
+    unsure = options.bipartite is None and (may_be_two_kinds(*names) or looks_like_ratings(table, chosen))
     if unsure and _share_a_node(sources, targets):
         warn(
             f"{table.origin}: an id in {table.title(chosen.source)} and the same id in "
@@ -166,8 +173,50 @@ def _share_a_node(sources: NDArray[np.int32], targets: NDArray[np.int32]) -> boo
     return any(np.isin(sources[:stop], targets[:stop]).any() for stop in (10_000, None))
 
 
-def _may_be_two_kinds(first: str, second: str) -> bool:
-    if naming.find_ends([first, second]) or not (naming.is_id(first) and naming.is_id(second)):
-        return False
-    one, other = naming.stem(first), naming.stem(second)
-    return one not in other and other not in one
+def edges_in_layout(table: Table, layout: str, options: EdgeOptions) -> Edges:
+    """Read the edges of an adjacency list, of Cytoscape's SIF, or of a transposed table."""
+    if options.names_columns:
+        raise InputError(
+            f"the layout {layout!r} has no columns to choose. Leave out --source, --target and --weight."
+        )
+    if table.doubt and not table.named:
+        warn(f"{table.origin}: {table.doubt}")
+    cells = list_cells(table, node_first=layout != "transposed")
+    if layout == "transposed":
+        edges = edges_of_table(_transposed(table, cells), options)
+    else:
+        edges = _edges_of_lists(table, cells, 2 if layout == "sif" else 1, options)
+    return replace(
+        edges, notes=(*table.notes, f"{table.origin}: {_LAYOUT_MEANINGS[layout]} (--layout changes that)")
+    )
+
+
+def _edges_of_lists(table: Table, cells: pl.DataFrame, first_target: int, options: EdgeOptions) -> Edges:
+    place, cell = pl.col("place"), pl.col("cell")
+    is_last = place.shift(-1).fill_null(0) == 0
+    if len(cut_short := cells.filter(is_last & (place > 0) & (place < first_target))):
+        raise InputError(
+            f"{table.place(cut_short['row'][0])}: the target is missing. Fill it in, or remove the row."
+        )
+    pairs = cells.with_columns(source=pl.when(place == 0).then(cell).forward_fill())
+    # A node that is alone in its row goes in as a loop, which gives it a number, and is then taken out.
+    pairs = pairs.filter((place >= first_target) | (is_last & (not options.bipartite)))
+    edges = edges_of_table(
+        text_table(table.origin, ["source", "target"], [pairs["source"], pairs["cell"]]), options
+    )
+    real = (pairs["place"] > 0).to_numpy()
+    return replace(edges, sources=edges.sources[real], targets=edges.targets[real])
+
+
+def _transposed(table: Table, cells: pl.DataFrame) -> Table:
+    rows = [row["cell"] for row in cells.partition_by("row")]
+    lengths = [len(row) for row in rows]
+    if len(rows) not in (2, 3) or len(set(lengths)) > 1:
+        raise InputError(
+            f"{table.origin} must have a row of sources, a row of targets and perhaps one of weights, all as "
+            f"long, but its rows have {listed(lengths)} cells. Correct it, or name another --layout."
+        )
+    names = ["source", "target", "weight"][: len(rows)]
+    if [row[0].lower() for row in rows] == names:
+        rows = [row[1:] for row in rows]
+    return text_table(table.origin, names, rows, locate=lambda at: f"edge {at + 1}")

@@ -8,15 +8,16 @@ from seedreach.graph.features import Feature
 from seedreach.graph.lookalikes import check_absent
 from seedreach.graph.problem import Problem
 from seedreach.graph.values import as_text
-from seedreach.ingest.features.long import find_long, read_long
-from seedreach.ingest.features.matching import Match, match_rows
+from seedreach.ingest.checks.leaks import screen
+from seedreach.ingest.features.long import read_long
+from seedreach.ingest.features.matching import match_rows
 from seedreach.ingest.features.reading import Reading
 from seedreach.ingest.features.rows import Rows, with_more_nodes
-from seedreach.ingest.features.safety import screen
-from seedreach.ingest.features.source import FeatureSource
-from seedreach.ingest.features.sources import as_sources
+from seedreach.ingest.features.source import FeatureSource, as_sources
 from seedreach.ingest.features.wide import read_matrix, read_wide
-from seedreach.ingest.tables.table import Table
+from seedreach.ingest.guess.id_column import Match
+from seedreach.ingest.guess.long_form import find_long
+from seedreach.ingest.table import Table
 from seedreach.wording import counted, listed, quoted, warn
 
 _TOTAL = r"(?i)^((grand )?totals?|sum|mean|average):?$"

@@ -3,11 +3,15 @@
 from typing import Any
 
 import numpy as np
+import polars as pl
 from scipy import sparse
 
 from seedreach.arrays import Array, Sparse
 from seedreach.errors import InputError
 from seedreach.graph.features import Feature, Kind
+from seedreach.graph.ids import sort_values
+from seedreach.graph.values import as_text, without_float_spelling
+from seedreach.ingest.factorize import factorize
 from seedreach.ingest.features.rows import Dense, Rows, in_parts, single
 from seedreach.wording import quoted
 
@@ -16,6 +20,8 @@ FEWEST_DIMENSIONS, MOST_MEASURES = 16, 200
 # Measures in different units, such as age and income, differ by more than this.
 UNLIKE_SCALES = 30
 _JUDGED_CELLS = 2**20
+
+_LONGEST_NAME = 200
 
 
 def as_csr(matrix: Any) -> Sparse:
@@ -106,3 +112,29 @@ def without_columns(feature: Feature, dropped: Any) -> Feature:
     return Feature(
         feature.name, feature.kind, feature.values[:, kept], tuple(feature.columns[at] for at in kept)
     )
+
+
+def numbered(items: pl.Series) -> tuple[tuple[str, ...], Array]:
+    """Return the distinct items in canonical order, and the index of each item among them."""
+    if not len(items):
+        return (), np.empty(0, dtype=np.int32)
+    distinct, codes = factorize([items])
+    names = without_float_spelling(as_text(distinct).str.normalize("NFC").str.slice(0, _LONGEST_NAME))
+    ordered, places = sort_values(names)
+    return tuple(ordered.values.to_list()), places[codes]
+
+
+def tally(rows: Array, columns: Array, amounts: Array | None, shape: tuple[int, int]) -> Sparse:
+    """Add up entries, in double precision so that their order does not show."""
+    values = np.ones(len(rows), dtype=np.float32) if amounts is None else amounts.astype(np.float64)
+    matrix: Sparse = sparse.coo_array((values, (rows.astype(np.int32), columns)), shape=shape).tocsr()
+    matrix.eliminate_zeros()
+    return matrix.astype(np.float32, copy=False)
+
+
+def count_items(cells: pl.Series) -> tuple[Sparse, tuple[str, ...]]:
+    """Count the items in each cell, which holds a list of them or just one."""
+    frame = cells.to_frame("item").with_row_index()
+    frame = (frame.explode("item") if cells.dtype == pl.List else frame).drop_nulls()
+    names, codes = numbered(frame["item"])
+    return tally(frame["index"].to_numpy(), codes, None, (len(cells), len(names))), names

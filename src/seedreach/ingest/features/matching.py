@@ -1,61 +1,24 @@
 """Find the node that each row of a source is about: by a column of ids, or by position."""
 
 import warnings
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
-from seedreach.arrays import Array
 from seedreach.errors import InputError
 from seedreach.graph.graph import Graph
-from seedreach.graph.ids import NodeIds, sort_values
 from seedreach.graph.problem import Problem
-from seedreach.graph.values import as_integers, as_text, is_text, without_float_spelling
-from seedreach.ingest.edges.factorize import factorize
+from seedreach.graph.values import as_integers, as_text
 from seedreach.ingest.features.source import FeatureSource
-from seedreach.ingest.labels.fitting import share_in_graph
-from seedreach.ingest.sides import side_of
-from seedreach.ingest.tables import column_names as naming
-from seedreach.ingest.tables.table import Table, blank
+from seedreach.ingest.guess import names as naming
+from seedreach.ingest.guess.id_column import SURE, Match, best_column, id_candidates, id_trust, share_in_graph
+from seedreach.ingest.guess.sides import side_of
+from seedreach.ingest.table import Table, blank
 from seedreach.wording import counted, listed, quoted, warn
 
 _NODE_OPTION = "--feature-node (in Python, node=)"
 _IF_HEADER = " If the first row is a header, pass --features-header (in Python, header=True)."
-_MOST_CANDIDATES = 8
-_SURE = 3
-_FEATURE_WORDS = ("feature", "feat", "attribute", "variable", "property", "key", "word", "term", "token")
-
-
-@dataclass(frozen=True, eq=False)
-class Match:
-    """The nodes of a source.
-
-    Attributes:
-        ids: The distinct ids, which are on any of the `sides`. A new node joins the first.
-        rows: The source's rows that have an id, and `codes` the index in `ids` of each.
-        column: The table's column of ids, or None if rows go by position.
-    """
-
-    ids: pl.Series
-    sides: tuple[int, ...]
-    rows: Array
-    codes: Array
-    column: int | None = None
-    _found: dict[tuple[NodeIds, int], Array] = field(default_factory=dict)
-
-    def positions(self, graph: Graph) -> Array:
-        """Return the position of each of the ids, or -1."""
-        for side in self.sides:
-            if (graph.ids, side) not in self._found:
-                self._found[graph.ids, side] = graph.ids.find(self.ids, side)
-        found: Array = np.max([self._found[graph.ids, side] for side in self.sides], axis=0)
-        return found
-
-
-def names_features(name: str) -> bool:
-    """Tell whether a column is called as long form's second is."""
-    return (naming.stem(name) or name.lower()) in _FEATURE_WORDS
 
 
 def match_rows(source: FeatureSource, problem: Problem) -> Match:
@@ -69,15 +32,15 @@ def match_rows(source: FeatureSource, problem: Problem) -> Match:
     n_rows = len(table.fetch([column])[0])
     if not n_rows:
         raise InputError(f"there are no rows in {source.origin}. Give a row for each node.")
-    trust = _SURE if source.node is not None or table.lists_nodes else _trust(table, column, graph)
-    if trust < _SURE:
+    trust = SURE if source.node is not None or table.lists_nodes else id_trust(table, column, graph)
+    if trust < SURE:
         # A column of ages or of counts may hold nothing but the numbers of some nodes.
         like_ids = len(match.ids) == n_rows and n_found >= (n_rows if trust < 1 else n_rows / 2)
         if (not like_ids and _numberings(n_rows, problem)) or len(table.names) == 1:
             return _by_position(
                 source.origin, n_rows, problem, may_have_header=table.from_text and not table.named
             )
-    if not len(match.ids) and trust == _SURE and blank(table.fetch([column])[0]).all():
+    if not len(match.ids) and trust == SURE and blank(table.fetch([column])[0]).all():
         raise InputError(f"{source.origin}: {table.title(column)} is empty. Fill in each row's node.")
     if not n_found:
         raise InputError(
@@ -103,17 +66,6 @@ def match_rows(source: FeatureSource, problem: Problem) -> Match:
     if table.doubt:
         _check_header(table, match, graph)
     return replace(match, sides=_sides(source.origin, match.ids, table.names[column], problem))
-
-
-def best_column(table: Table, candidates: list[int], graph: Graph) -> tuple[Match, int, int]:
-    """Weigh each column's name with the number of nodes that it holds, which is returned too."""
-    tried = []
-    for at in candidates:
-        match = _by_column(table, at, graph)
-        tried.append((match, at, int((match.positions(graph) >= 0).sum())))
-        if _trust(table, at, graph) == _SURE and 2 * tried[-1][2] > graph.n_nodes:
-            break
-    return max(tried, key=lambda one: one[2] * _trust(table, one[1], graph))
 
 
 def _follow_row_numbers(table: Table, graph: Graph) -> bool:
@@ -143,61 +95,6 @@ def _check_header(table: Table, match: Match, graph: Graph) -> None:
             f"{table.origin}: the row of {quoted(first[0])} is read as data. If it is a header, pass "
             "--features-header (in Python, header=True)."
         )
-
-
-def _trust(table: Table, at: int, graph: Graph) -> float:
-    """How strongly a column's name says that it holds the ids."""
-    name = table.names[at]
-    if not table.named:
-        return 1.5 if at == 0 else 1
-    if naming.is_row_index(name):
-        numbers = as_integers(table.sample[at]) if not table.sample[at].dtype.is_nested() else None
-        counts_rows = numbers is not None and not numbers.has_nulls() and (numbers.diff() == 1).all()
-        return 0.9 if counts_rows else 1.4
-    if naming.stem(name) in ("", *map(naming.stem, graph.side_names)) and naming.is_id(name):
-        return 2 if naming.words(name)[-1] in ("name", "index", "number", "no") else _SURE
-    if at == 0 and len(table.names) in (2, 3) and names_features(table.names[1]):
-        return _SURE
-    return 2 if naming.is_id(name) or name in graph.side_names else 1
-
-
-def id_candidates(table: Table, graph: Graph) -> list[int]:
-    """The columns that are named like ids, the first, and those of text."""
-    first = next((at for at, name in enumerate(table.names) if not naming.is_row_index(name)), 0)
-    likely = [
-        at
-        for at, cells in enumerate(table.sample[:200])
-        if not cells.dtype.is_nested()
-        and (
-            at <= first
-            or _trust(table, at, graph) > 1
-            or (is_text(cells) and table.named and not table.holds_numbers(at))
-        )
-    ]
-    return sorted(likely, key=lambda at: -_trust(table, at, graph))[:_MOST_CANDIDATES] or [0]
-
-
-def _by_column(table: Table, at: int, graph: Graph) -> Match:
-    cells = table.fetch([at])[0]
-    sides, filled = tuple(range(len(graph.ids.sides))), ~blank(cells)
-    measures = cells.dtype.is_float() and not any(side.values.dtype.is_float() for side in graph.ids.sides)
-    if not filled.any() or measures or cells.dtype.is_nested() or _holds_collections(cells):
-        return Match(pl.Series(dtype=pl.String), sides, np.empty(0, int), np.empty(0, int), at)
-    ids, codes = factorize([cells if filled.all() else cells.filter(filled)])
-    if not (ids.dtype.is_integer() or is_text(ids)):
-        distinct, places = sort_values(ids)
-        ids, codes = distinct.values, places[codes]
-    ids = table.as_given(ids)
-    plain = without_float_spelling(ids)
-    if plain is not ids and all((side.find(ids) < 0).all() for side in graph.ids.sides):
-        ids = plain
-    return Match(ids, sides, np.flatnonzero(filled.to_numpy()), codes, at)
-
-
-def _holds_collections(cells: pl.Series) -> bool:
-    return cells.dtype == pl.Object and any(
-        isinstance(cell, list | set | dict | np.ndarray) for cell in cells[:100]
-    )
 
 
 def _check_nameless_rows(table: Table, column: int) -> None:

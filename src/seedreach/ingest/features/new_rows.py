@@ -12,11 +12,10 @@ from seedreach.errors import InputError
 from seedreach.graph.graph import Graph
 from seedreach.graph.problem import Problem
 from seedreach.graph.values import as_integers
-from seedreach.ingest.features.matching import Match, best_column, id_candidates
-from seedreach.ingest.features.source import ORIGIN, FeatureSource, as_source
-from seedreach.ingest.features.sources import as_sources
-from seedreach.ingest.tables.column_names import stem
-from seedreach.ingest.tables.table import Table
+from seedreach.ingest.features.source import ORIGIN, FeatureSource, as_source, as_sources
+from seedreach.ingest.guess.id_column import Match, best_column, id_candidates
+from seedreach.ingest.guess.names import stem
+from seedreach.ingest.table import Table
 from seedreach.wording import counted, option, warn
 
 

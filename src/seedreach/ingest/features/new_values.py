@@ -13,15 +13,15 @@ from seedreach.graph.ids import NodeIds
 from seedreach.graph.problem import Problem
 from seedreach.graph.values import as_series
 from seedreach.ingest.features import blocks
-from seedreach.ingest.features.column import Column, plain_cells, read_column, unnested
-from seedreach.ingest.features.items import numbered, tally
-from seedreach.ingest.features.lists import ENTRIES
-from seedreach.ingest.features.long import Long, find_long
+from seedreach.ingest.features.blocks import numbered, tally
 from seedreach.ingest.features.new_rows import NewRows
 from seedreach.ingest.features.rows import Rows
 from seedreach.ingest.features.wide import feature_of_column
-from seedreach.ingest.tables import column_names as naming
-from seedreach.ingest.tables.table import Table, blank, table_of
+from seedreach.ingest.guess import names as naming
+from seedreach.ingest.guess.cell_lists import ENTRIES
+from seedreach.ingest.guess.column import Column, plain_cells, read_column, unnested
+from seedreach.ingest.guess.long_form import Long, find_long
+from seedreach.ingest.table import Table, blank, table_of
 from seedreach.wording import counted, listed, quoted, warn
 
 

@@ -6,7 +6,7 @@ from pathlib import PurePath
 
 from seedreach.graph.features import Feature
 from seedreach.ingest.features.blocks import without_columns
-from seedreach.ingest.features.kinds import Kinds
+from seedreach.ingest.guess.kinds import Kinds
 from seedreach.wording import counted, listed, quoted
 
 LABELS = "the labels"

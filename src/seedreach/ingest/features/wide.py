@@ -14,15 +14,16 @@ from seedreach.errors import InputError
 from seedreach.graph.features import Feature, Kind
 from seedreach.graph.values import as_series
 from seedreach.ingest.features import blocks
-from seedreach.ingest.features.column import Column, is_an_id, plain_cells, read_column, unnested
-from seedreach.ingest.features.items import count_items, numbered, split_words, tally
-from seedreach.ingest.features.kinds import how_to_set
-from seedreach.ingest.features.lists import ENTRIES
-from seedreach.ingest.features.matching import Match
+from seedreach.ingest.features.blocks import count_items, numbered, tally
 from seedreach.ingest.features.reading import Reading
 from seedreach.ingest.features.rows import Rows
-from seedreach.ingest.tables import column_names as naming
-from seedreach.ingest.tables.table import Table, table_of
+from seedreach.ingest.guess import names as naming
+from seedreach.ingest.guess.cell_lists import ENTRIES
+from seedreach.ingest.guess.column import Column, is_an_id, plain_cells, read_column, unnested
+from seedreach.ingest.guess.id_column import Match
+from seedreach.ingest.guess.kinds import how_to_set
+from seedreach.ingest.guess.words import split_words
+from seedreach.ingest.table import Table, table_of
 from seedreach.wording import quoted, warn
 
 # From this many, columns with unrelated names are one block: words, say, or genes.

@@ -7,8 +7,9 @@ import polars as pl
 from seedreach.errors import InputError
 from seedreach.graph.graph import Graph
 from seedreach.graph.values import as_text
+from seedreach.ingest.guess.id_column import share_in_graph
+from seedreach.ingest.guess.sides import numbered_side
 from seedreach.ingest.labels.labels import Labels, Numbering
-from seedreach.ingest.sides import numbered_side
 from seedreach.wording import counted, listed, option, warn
 
 # A likelier reading is kept though it finds this much less of its ids, since some nodes have no edge.
@@ -35,11 +36,6 @@ def fitted(labels: Labels, graph: Graph) -> Labels:
         unlabelled=ids.gather(labels.unlabelled.filter(labels.unlabelled < len(ids))),
         notes=(*labels.notes, f"{labels.origin}: {how}"),
     )
-
-
-def share_in_graph(ids: pl.Series, graph: Graph) -> float:
-    """Return the share of some ids that are nodes, on the side that has most of them."""
-    return max(float((side.find(ids) >= 0).sum()) for side in graph.ids.sides) / max(len(ids), 1)
 
 
 def _fit(labels: Labels, graph: Graph) -> float:

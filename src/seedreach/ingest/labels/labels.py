@@ -1,6 +1,6 @@
 """Labels as the user gave them, not yet matched to a graph."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any, NamedTuple
@@ -10,9 +10,9 @@ import polars as pl
 from numpy.typing import NDArray
 
 from seedreach.errors import InputError
-from seedreach.graph.values import as_series
-from seedreach.ingest.tables.table import blank
-from seedreach.wording import counted, quoted
+from seedreach.graph.values import as_series, as_text, joined
+from seedreach.ingest.table import blank
+from seedreach.wording import counted, listed, quoted
 
 _MARKS = {"0": False, "0.0": False, "False": False, "1": True, "1.0": True, "True": True}
 
@@ -151,3 +151,37 @@ def with_origin(labels: Labels, origin: str) -> Labels:
     """Give the labels' source another name, in their notes too."""
     notes = tuple(note.replace(labels.origin, origin, 1) for note in labels.notes)
     return replace(labels, origin=origin, notes=notes)
+
+
+def without_words(labels: Labels, words: Any) -> Labels:
+    """Leave unlabelled the nodes whose label is one of the `words`, which match by text or as numbers."""
+    if words is None:
+        return labels
+    wanted = as_text(
+        as_series(words if isinstance(words, Iterable) and not isinstance(words, str) else [words])
+    )
+    wanted = wanted.filter(wanted != "")
+    dropped = as_whole(as_text(labels.values)).is_in(as_whole(wanted).implode())
+    note = (
+        f"{labels.origin}: {counted(int(dropped.sum()), 'row is', 'rows are')} unlabelled by {listed(wanted)}"
+    )
+    values = labels.values.filter(~dropped)
+    return replace(
+        labels,
+        nodes=labels.nodes.filter(~dropped),
+        values=as_series(values.to_list()) if values.dtype == pl.Object else values,
+        weights=None if labels.weights is None else labels.weights[~dropped.to_numpy()],
+        unlabelled=joined([labels.unlabelled, labels.nodes.filter(dropped)]),
+        notes=(*labels.notes, note) if len(wanted) else labels.notes,
+        settled=labels.settled | {"unlabelled"},
+    )
+
+
+def as_whole(text: pl.Series) -> pl.Series:
+    """Spell -1.0, and NumPy's -1.000e+00, as -1."""
+    real = text.str.contains(r"^-?\d+\.\d")
+    if not real.any():
+        return text
+    numbers = text.cast(pl.Float64, strict=False)
+    whole = numbers.cast(pl.Int64, strict=False)
+    return whole.cast(pl.String).zip_with((real & (whole == numbers)).fill_null(False), text)

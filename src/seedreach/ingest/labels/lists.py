@@ -7,10 +7,11 @@ import polars as pl
 
 from seedreach.errors import InputError
 from seedreach.graph.values import joined, without_float_spelling
+from seedreach.ingest.guess import names as naming
+from seedreach.ingest.guess.cell_lists import list_cells
 from seedreach.ingest.labels.labels import Labels, labels_of_cells
-from seedreach.ingest.tables import column_names as naming
-from seedreach.ingest.tables.lists import layout_option, list_cells
-from seedreach.ingest.tables.table import Table, blank
+from seedreach.ingest.options import layout_option
+from seedreach.ingest.table import Table, blank
 
 _MEANINGS = {
     "lists": "a node and its labels",

@@ -11,21 +11,17 @@ from scipy import sparse
 
 from seedreach.errors import InputError
 from seedreach.graph.graph import Graph
-from seedreach.graph.values import as_series, as_text, is_from
+from seedreach.graph.values import as_series, is_from
+from seedreach.ingest.guess.id_column import INDEX, index_has_ids, is_range_index
+from seedreach.ingest.guess.names import is_node_columns
 from seedreach.ingest.labels.fitting import fitted
-from seedreach.ingest.labels.indicator import holds_flags, labels_of_matrix
-from seedreach.ingest.labels.labels import Labels, Numbering, labels_of_cells
-from seedreach.ingest.labels.table import LabelOptions, labels_of_table
-from seedreach.ingest.labels.unlabelled import without_words
-from seedreach.ingest.tables import column_names as naming
-from seedreach.ingest.tables.lists import LIST_LAYOUTS, check_layout
-from seedreach.ingest.tables.mappings import is_node_columns
-from seedreach.ingest.tables.node_column import choose_node_column
-from seedreach.ingest.tables.table import Table, as_table, is_frame, table_of
-from seedreach.wording import a_type, quoted, warn
+from seedreach.ingest.labels.labels import Labels, Numbering, labels_of_cells, without_words
+from seedreach.ingest.labels.table import labels_of_matrix, labels_of_table
+from seedreach.ingest.options import LIST_LAYOUTS, LabelOptions, check_layout
+from seedreach.ingest.table import as_table, is_frame, table_of
+from seedreach.wording import a_type
 
 _ORIGIN = "the labels"
-_INDEX = "index"
 
 
 def as_labels(labels: Any, graph: Graph) -> Labels:
@@ -112,53 +108,20 @@ def _labels_of_pandas(frame: Any, options: LabelOptions) -> Labels:
     table = as_table(frame, _ORIGIN)
     if (
         len(table.names) > frame.shape[1]
-        or _INDEX in table.names
+        or INDEX in table.names
         or options.layout in ("position", "members", *LIST_LAYOUTS)
     ):
         return labels_of_table(table, options)
     index = as_series(frame.index.to_flat_index())
-    if options.node == _INDEX or (options.node is None and _index_has_ids(table, index, options)):
+    if options.node == INDEX or (options.node is None and index_has_ids(table, index, options)):
         columns = [column for _, column in frame.items()]
-        table = table_of(_ORIGIN, [_INDEX, *map(str, frame.columns)], [index, *columns])
-        return labels_of_table(table, replace(options, node=_INDEX, label=_past_index(options.label)))
+        table = table_of(_ORIGIN, [INDEX, *map(str, frame.columns)], [index, *columns])
+        return labels_of_table(table, replace(options, node=INDEX, label=_past_index(options.label)))
     labels = labels_of_table(table, options)
-    if options.node is not None or _counts_rows(index):
+    if options.node is not None or is_range_index(index):
         return labels
-    return replace(labels, other_ids=(*labels.other_ids, (_INDEX, index)))
+    return replace(labels, other_ids=(*labels.other_ids, (INDEX, index)))
 
 
 def _past_index(column: str | int | None) -> str | int | None:
     return column + 1 if isinstance(column, int) else column
-
-
-def _counts_rows(index: pl.Series) -> bool:
-    return index.dtype.is_integer() and bool((index == pl.int_range(len(index), eager=True)).all())
-
-
-def _index_has_ids(table: Table, index: pl.Series, options: LabelOptions) -> bool:
-    """Prefer the index to a column that holds flags or quantities, and warn where either could be meant."""
-    label = None if options.label is None else table.column(options.label, "label")
-    at = choose_node_column(table, label)
-    name, cells = table.names[at], table.sample[at]
-    if all(map(holds_flags, table.sample)) and (
-        len(index) > 2 or not _counts_rows(index) or len(table.names) > 2
-    ):
-        return not naming.is_id(name)
-    if not table.named or naming.is_id(name) or not cells.dtype.is_numeric():
-        return False
-    if cells.dtype.is_float() or naming.is_measure(name) or naming.is_time(name):
-        return True
-    if naming.is_column_word(name) or cells.to_list() == index[: len(cells)].to_list():
-        return False
-    # A plural, such as "visits", names a count.
-    is_count = name.endswith("s") and not naming.is_column_word(name[:-1])
-    repeats_rows = pl.DataFrame(
-        {str(at): as_text(cells) for at, cells in enumerate(table.sample)}
-    ).is_duplicated()
-    if is_count or not _counts_rows(index) or repeats_rows.any():
-        chosen, other = (_INDEX, name) if is_count else (name, _INDEX)
-        warn(
-            f"the labels' ids are taken from {'the index' if is_count else quoted(name)}. Pass "
-            f"read_labels(frame, node={chosen!r}) to confirm that, or node={other!r}."
-        )
-    return is_count

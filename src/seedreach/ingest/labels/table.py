@@ -1,45 +1,35 @@
 """Labels from a table."""
 
-from dataclasses import dataclass, fields, replace
+from collections.abc import Sequence
+from dataclasses import fields, replace
 from typing import Any
 
+import numpy as np
 import polars as pl
+from scipy import sparse
 
 from seedreach.errors import InputError
 from seedreach.graph.lookalikes import EMPTY_WORDS
 from seedreach.graph.values import as_text, is_text, joined
-from seedreach.ingest.labels.columns import choose_label_column, choose_weight_column
-from seedreach.ingest.labels.indicator import find_flags, holds_flags, labels_of_flags, may_be_flags
-from seedreach.ingest.labels.labels import Labels, Numbering, labels_of_cells
+from seedreach.ingest.guess import names as naming
+from seedreach.ingest.guess.id_column import choose_node_column
+from seedreach.ingest.guess.label_columns import (
+    as_digits,
+    choose_flags,
+    choose_label_column,
+    choose_weight_column,
+    has_no_ids,
+    may_be_flags,
+)
+from seedreach.ingest.labels.labels import Labels, Numbering, labels_of_cells, without_words
 from seedreach.ingest.labels.lists import labels_of_members, readings_of_lists
-from seedreach.ingest.labels.unlabelled import without_words
-from seedreach.ingest.tables import column_names as naming
-from seedreach.ingest.tables.lists import LIST_LAYOUTS, check_layout, layout_option
-from seedreach.ingest.tables.node_column import choose_node_column
-from seedreach.ingest.tables.table import Table, blank
-from seedreach.wording import counted, option, warn
+from seedreach.ingest.options import LIST_LAYOUTS, LabelOptions, check_layout, layout_option
+from seedreach.ingest.table import Table, blank
+from seedreach.wording import counted, warn
 
 _MOST_OTHER_IDS = 10
 # MovieLens writes this where a movie has no genre.
 _NO_GENRE = "(no genres listed)"
-
-
-@dataclass(frozen=True)
-class LabelOptions:
-    """What the user has said about how to read labels. None leaves the choice to the reader."""
-
-    node: str | int | None = None
-    label: str | int | None = None
-    weight: str | int | bool | None = None
-    label_separator: str | None = None
-    layout: str | None = None
-    unlabelled: Any = None
-    count_from: int | None = None
-
-    @property
-    def names_columns(self) -> bool:
-        """Whether the user has chosen a column, and so has said that the rows are not lists."""
-        return not (self.node is None and self.label is None and isinstance(self.weight, bool | None))
 
 
 def labels_of_table(table: Table, options: LabelOptions) -> Labels:
@@ -66,7 +56,7 @@ def _labels_of_columns(table: Table, options: LabelOptions) -> Labels:
     table = replace(table, layout=options.layout or table.layout)
     label = None if options.label is None else table.column(options.label, "label")
     node = None if options.node is None else table.column(options.node, "node")
-    if node is None and not (by_position or _has_no_ids(table)):
+    if node is None and not (by_position or has_no_ids(table)):
         node = choose_node_column(table, label)
     others = [at for at, name in enumerate(table.names) if at != node and not naming.is_row_index(name)]
     if (label is not None and label == node) or not (others or label is not None):
@@ -75,7 +65,7 @@ def _labels_of_columns(table: Table, options: LabelOptions) -> Labels:
     if node is None:
         nodes = pl.int_range(len(nodes), eager=True)
 
-    if flags := _choose_flags(table, others, options):
+    if flags := choose_flags(table, others, options):
         labels = labels_of_flags(table, nodes, flags)
         used, how = flags, f"a class for each of {counted(len(flags), 'column')} from {table.title(flags[0])}"
         if table.layout is None and as_text(labels.nodes).is_duplicated().any():
@@ -105,54 +95,6 @@ def _labels_of_columns(table: Table, options: LabelOptions) -> Labels:
         doubt=None if table.named else table.doubt,
         other_ids=() if options.node is not None else _other_ids(table, [*unused, *used[:1]]),
     )
-
-
-def _has_no_ids(table: Table) -> bool:
-    """Tell whether even the first column holds labels, as the only one or as one of 0 and 1."""
-    first = as_text(table.sample[0])
-    repeats = first.drop_nulls().is_duplicated().any()
-    # A separator at the end of each line makes a column with no name.
-    if any(table.names[1:]) or table.unused([0]):
-        is_told = table.layout == "indicator"
-        is_id = table.named and naming.is_id(table.names[0])
-        could_be_pairs = len(table.names) == 2 and first.count() < 5
-        if table.named and not any(map(naming.is_column_word, table.names)):
-            could_be_pairs = False
-        # The ids 0 and 1, each once, may also be two rows of marks.
-        is_marks = (repeats and (is_told or not could_be_pairs)) or (is_told and len(table.names) == 2)
-        return is_marks and not is_id and all(map(holds_flags, table.sample))
-    is_ids = (
-        table.named and naming.is_id(table.names[0]) and naming.stem(table.names[0]) not in naming.LABEL_WORDS
-    )
-    are_fractions = first.str.contains(r"^-?\d*\.\d+$").any()
-    if (
-        table.layout == "pairs"
-        or is_ids
-        or not (repeats or first.has_nulls() or table.named or are_fractions)
-    ):
-        raise InputError(
-            f"{table.origin} has one column, and labels need two: a node and its label. "
-            f"If the columns are split by an unusual character, give it with {option('separator')}. "
-            f"If the rows are the labels of the nodes in order, pass {layout_option('labels', 'position')}. "
-            "If they are the members of one group, use seedreach rank (in Python, sr.rank)."
-        )
-    return True
-
-
-def _choose_flags(table: Table, others: list[int], options: LabelOptions) -> list[int]:
-    if options.label is not None or table.layout == "pairs":
-        return []
-    if table.layout != "indicator":
-        return [] if options.weight is not None else find_flags(table, others)
-    flags = [
-        at
-        for at in others
-        if table.holds_numbers(at)
-        or (holds_flags(table.sample[at]) and (table.named or table.sample[at].count()))
-    ]
-    if not flags:
-        raise InputError(f"{table.origin} has no column of 0 and 1. Name another --labels-layout.")
-    return flags
 
 
 def _labels_of_pairs(
@@ -253,3 +195,33 @@ def _are_classes(parts: list[str], classes: set[str], mark: str) -> bool:
     known = [part.strip() in classes for part in parts]
     # Many a name has a space in it, so a space needs more proof.
     return any(known) if mark != " " else all(known) or all(map(str.isdecimal, parts))
+
+
+def labels_of_flags(table: Table, nodes: pl.Series, flags: Sequence[int]) -> Labels:
+    """Name each class as its column is named, or else by its place among the `flags`, from 0."""
+    remedy = "Correct it, or name the column of labels with --label."
+    shares = [
+        table.amounts(as_digits(cells).fill_null("0"), "mark of a class", remedy)
+        for cells in table.cells(flags)
+    ]
+    names = [table.names[at] if table.named else str(place) for place, at in enumerate(flags)]
+    return labels_of_matrix(np.column_stack(shares), nodes, pl.Series(names), table.origin)
+
+
+def labels_of_matrix(matrix: Any, nodes: pl.Series, classes: pl.Series, origin: str) -> Labels:
+    """Take a row for each node and a column for each class. Entries other than 1 are weights."""
+    entries = sparse.coo_array(
+        np.nan_to_num(matrix.astype(float)) if isinstance(matrix, np.ndarray) else matrix
+    )
+    shares = entries.data.astype(np.float64)
+    if not (np.isfinite(shares) & (shares >= 0)).all():
+        raise InputError(f"{origin}: an indicator matrix must hold numbers, 0 or more. Give 0 for no label.")
+    rows, columns, shares = entries.row[shares > 0], entries.col[shares > 0], shares[shares > 0]
+    empty = np.setdiff1d(np.arange(len(nodes)), rows)
+    # An empty row goes in with no class, which lists its node as unlabelled.
+    return labels_of_cells(
+        nodes.gather(np.append(rows, empty)),
+        classes.gather(columns).extend_constant(None, len(empty)),
+        None if (shares == 1).all() else np.append(shares, np.zeros(len(empty))),
+        origin=origin,
+    )

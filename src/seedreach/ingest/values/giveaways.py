@@ -7,7 +7,7 @@ from scipy import special
 from seedreach.arrays import Array
 from seedreach.graph.features import Feature
 from seedreach.graph.problem import Problem
-from seedreach.ingest.features.kinds import how_to_set
+from seedreach.ingest.guess.kinds import how_to_set
 from seedreach.wording import listed, warn
 
 # A column gives the values away if it explains this share of the variance of their ranks. Five ranges do.

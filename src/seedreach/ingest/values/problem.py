@@ -13,12 +13,13 @@ from seedreach.graph.graph import Graph
 from seedreach.graph.problem import Problem
 from seedreach.graph.seeds import Seeds
 from seedreach.graph.values import without_float_spelling
+from seedreach.ingest.checks.labels import check_not_edges
 from seedreach.ingest.features.attach import with_features
 from seedreach.ingest.graph import as_graph
-from seedreach.ingest.labels.fitting import fitted, share_in_graph
+from seedreach.ingest.guess.id_column import share_in_graph
+from seedreach.ingest.labels.fitting import fitted
 from seedreach.ingest.labels.labels import Labels
-from seedreach.ingest.labels.table import LabelOptions
-from seedreach.ingest.plausibility import check_not_edges
+from seedreach.ingest.options import LabelOptions
 from seedreach.ingest.problem import as_problem
 from seedreach.ingest.values.giveaways import check_giveaways
 from seedreach.ingest.values.reading import values_of_object

@@ -13,14 +13,15 @@ from scipy import sparse
 from seedreach.errors import InputError
 from seedreach.graph.lookalikes import EMPTY_WORDS
 from seedreach.graph.values import as_text, is_from, joined
+from seedreach.ingest.guess import names as naming
+from seedreach.ingest.guess.id_column import choose_node_column
+from seedreach.ingest.guess.names import is_node_columns
+from seedreach.ingest.guess.numbers import as_numbers, unclear_number
 from seedreach.ingest.labels.labels import Labels, with_origin
 from seedreach.ingest.labels.objects import labels_of_object
-from seedreach.ingest.labels.table import LabelOptions, labels_of_table
-from seedreach.ingest.tables import column_names as naming
-from seedreach.ingest.tables.mappings import is_node_columns
-from seedreach.ingest.tables.node_column import choose_node_column
-from seedreach.ingest.tables.numbers import as_numbers, unclear_number
-from seedreach.ingest.tables.table import Table, as_table, blank, holds_dates, is_frame
+from seedreach.ingest.labels.table import labels_of_table
+from seedreach.ingest.options import LabelOptions
+from seedreach.ingest.table import Table, as_table, blank, holds_dates, is_frame
 from seedreach.wording import a_type, counted, listed, quoted, warn
 
 _ORIGIN, _INDEX = "the values", "index"

@@ -1,0 +1,1 @@
+"""Checks of the inputs against one another. Each warning says what would settle it."""

@@ -1,0 +1,1 @@
+"""Every guess about headers, columns and kinds."""

@@ -1,0 +1,167 @@
+"""Read cells that hold several things: lists, vectors and mappings, as objects or as text."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from seedreach.errors import InputError
+from seedreach.graph.values import as_series, as_text
+from seedreach.ingest.guess.words import mean_length
+from seedreach.ingest.table import Table
+
+# The type of a column of mappings.
+ENTRIES = pl.List(pl.Struct({"key": pl.String, "value": pl.String}))
+_BRACKETED = r"(?s)^(\[.*\]|\(.*\)|\{.*\})$"
+_QUOTED = r"""'[^']*'|"[^"]*\""""
+_NUMBER = r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?"
+_BARE_VECTOR = rf"^{_NUMBER}((\s*[;|]\s*|,?\s+){_NUMBER})+$|^{_NUMBER}(,{_NUMBER}){{2,}}$"
+
+_NUMBERS_IN_A_CELL = r"^(->|[\d\s,;|:\[\]{}])*$"
+
+
+def of_objects(cells: pl.Series) -> pl.Series:
+    """Turn Python objects into text or lists. Mappings become lists of their keys and values."""
+    objects = cells.to_list()
+    if any(isinstance(cell, Mapping) for cell in objects):
+        return pl.Series([_entries(cell) for cell in objects], dtype=ENTRIES)
+    if not any(map(_is_collection, objects)):
+        return as_text(cells)
+    lists = [_items(cell) for cell in objects]
+    filled = [items for items in lists if items is not None and len(items)]
+    numeric = all(isinstance(items, np.ndarray) for items in filled)
+    if filled and numeric and len(set(map(len, filled))) == 1:
+        places = np.cumsum([items is not None and len(items) > 0 for items in lists])
+        stacked = pl.Series(np.stack(filled))
+        return stacked.gather(pl.Series(places - 1).set(pl.Series(np.diff(places, prepend=0) == 0), None))
+    texts = [None if items is None else as_text(as_series(items)).to_list() for items in lists]
+    return pl.Series(texts, dtype=pl.List(pl.String))
+
+
+def of_json(text: pl.Series) -> pl.Series:
+    """Turn texts into mappings, if all of them are JSON objects."""
+    if not text.count() or not text.str.contains(r'(?s)^\{\s*(".*:.*)?\}$').all():
+        return text
+    try:
+        return pl.Series(
+            [None if cell is None else _entries(json.loads(cell)) for cell in text], dtype=ENTRIES
+        )
+    except (ValueError, RecursionError):
+        return text
+
+
+def _is_collection(cell: Any) -> bool:
+    return isinstance(cell, list | tuple | set | frozenset) or getattr(cell, "ndim", 0) > 0
+
+
+def _items(cell: Any) -> Any:
+    """A cell's items: an array if they are numbers in order, else a list."""
+    if not _is_collection(cell):
+        return None if cell is None else [cell]
+    if isinstance(cell, set | frozenset):
+        return list(cell)
+    if hasattr(cell, "__array__") or all(isinstance(item, int | float | np.number) for item in cell):
+        array = np.asarray(cell.detach().cpu() if hasattr(cell, "detach") else cell).ravel()
+        return array if array.dtype.kind in "biuf" else array.tolist()
+    return list(cell)
+
+
+def _entries(cell: Any) -> list[dict[str, str]] | None:
+    if not isinstance(cell, Mapping):
+        return None
+    return [{"key": str(key), "value": str(value)} for key, value in cell.items() if value is not None]
+
+
+def looks_bracketed(distinct: pl.Series) -> bool:
+    """Tell whether texts are lists as Python, NumPy, JSON or PostgreSQL print them."""
+    return bool(distinct.str.contains(_BRACKETED).all())
+
+
+def looks_like_vectors(distinct: pl.Series) -> bool:
+    """Tell whether texts are real numbers in a row, with no brackets."""
+    return bool(distinct.str.contains(_BARE_VECTOR).all() and distinct.str.contains(".", literal=True).any())
+
+
+def find_mark(distinct: pl.Series) -> str | None:
+    """Find what separates short items in texts such as "Comedy|Drama"."""
+    for mark in "|;,":
+        if 10 * distinct.str.contains(mark, literal=True).sum() >= len(distinct):
+            items = _split(distinct, mark).explode().drop_nulls()
+            if mean_length(items) <= 3 and (mark == "|" or items.n_unique() <= 0.7 * len(items)):
+                return mark
+    return None
+
+
+def as_lists(text: pl.Series, *, of_numbers: bool = False) -> pl.Series:
+    """Split texts into lists of texts."""
+    bracketed = looks_bracketed(text)
+    if bracketed:
+        text = text.str.slice(1).str.head(-1)
+    if bracketed and text.str.contains(r"""(^|,)\s*['"]""").any():
+        items = text.str.extract_all(_QUOTED + r"""|[^,\s'"][^,]*""")
+        return items.list.eval(pl.element().str.strip_chars().str.replace(r"""(?s)^['"](.*)['"]$""", "$1"))
+    if of_numbers or text.str.contains(r"^[-+.\deE\s]*(nan|\.\.\.)?[-+.\deE\s]*$").all():
+        return text.str.extract_all(r"[^\s,;|]+")
+    marks = "," if bracketed else "|;,"
+    return _split(text, next((mark for mark in marks if text.str.contains(mark, literal=True).any()), None))
+
+
+def _split(text: pl.Series, mark: str | None) -> pl.Series:
+    if mark is None:
+        return text.str.extract_all(r"\S+")
+    return text.str.split(mark).list.eval(pl.element().str.strip_chars().replace("", None)).list.drop_nulls()
+
+
+def list_cells(table: Table, separator: str | None = None, *, node_first: bool) -> pl.DataFrame:
+    """Give a row (row, place, cell) for each filled cell, with lists in cells split at `separator`.
+
+    `row` is the row in the table, and `place` counts its filled cells from 0.
+    """
+    columns = [_as_lists(column) for column in table.cells(range(len(table.names)))]
+    cells = pl.concat([column.to_frame("cell").with_row_index("row") for column in columns])
+    cells = _filled(cells.sort("row", maintain_order=True))
+    if node_first and (nameless := columns[0].list.first().fill_null("").gather(cells["row"]) == "").any():
+        row = cells["row"].filter(nameless)[0]
+        raise InputError(f"{table.place(row)}: the node is missing. Fill it in, or remove the row.")
+    cells = _with_places(cells)
+    unpacked = None if separator == "" else _unpacked(cells, separator)
+    return cells if unpacked is None else _with_places(_filled(cells.with_columns(cell=unpacked)))
+
+
+def _with_places(cells: pl.DataFrame) -> pl.DataFrame:
+    at = pl.int_range(pl.len())
+    starts_row = pl.col("row").ne_missing(pl.col("row").shift(1))
+    return cells.with_columns(place=at - pl.when(starts_row).then(at).forward_fill())
+
+
+def _unpacked(cells: pl.DataFrame, separator: str | None) -> pl.Series | None:
+    """Split cells that are lists themselves, as in "1: 2, 3" and "ann,bo|cy"."""
+    text = cells["cell"]
+    if separator is None and all(part.str.contains(_NUMBERS_IN_A_CELL).all() for part in (text[:1000], text)):
+        return text.str.extract_all(r"\d+") if text.str.contains(r"\D").any() else None
+    firsts, later = (text.filter(rows) for rows in (cells["place"] == 0, cells["place"] > 0))
+    if later.str.contains(r"^\[.*\]$").all():
+        text = text.str.replace_all(r"""^\[['"]?|['"]?\]$""", "").str.replace_all(r"""['"]?, ['"]?""", ",")
+    if separator is None:
+        marks = "|;, " if (cells["place"] < 2).all() else "|"
+        found = (mark for mark in marks if later.str.contains(mark, literal=True).any())
+        separator = next((mark for mark in found if not firsts.str.contains(mark, literal=True).any()), "\0")
+    return text.str.split(separator).list.eval(pl.element().str.strip_chars())
+
+
+def _filled(lists: pl.DataFrame) -> pl.DataFrame:
+    return lists.explode("cell").filter(pl.col("cell") != "")
+
+
+def _as_lists(column: pl.Series) -> pl.Series:
+    if column.dtype == pl.List(pl.String):
+        return column
+    if column.dtype == pl.Object or column.dtype.is_nested():
+        rows = (
+            cell if isinstance(cell, list | tuple | set | np.ndarray) else [cell] for cell in column.to_list()
+        )
+        lists = [[str(cell) for cell in row if cell is not None] for row in rows]
+        return pl.Series(lists, dtype=pl.List(pl.String))
+    return pl.select(pl.concat_list(as_text(column))).to_series()

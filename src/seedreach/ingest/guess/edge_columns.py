@@ -1,0 +1,338 @@
+"""Choose the columns of an edge table."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import combinations
+from typing import NamedTuple
+
+import polars as pl
+
+from seedreach.errors import InputError
+from seedreach.graph.values import as_text
+from seedreach.ingest.guess import names as naming
+from seedreach.ingest.options import EdgeOptions, layout_option
+from seedreach.ingest.table import SAMPLE_ROWS, Table, blank, holds_dates
+from seedreach.wording import listed, option, warn
+
+_EDGE_NUMBER = re.compile(r"(edge|link|row|record|e)?(id|index|idx|no|nr|num|number)|edge|row|x")
+
+
+class EdgeColumns(NamedTuple):
+    """Positions in the table. `kind` is Gephi's column that says "Directed" or "Undirected"."""
+
+    source: int
+    target: int
+    weight: int | None
+    kind: int | None
+
+
+def choose_columns(table: Table, options: EdgeOptions) -> EdgeColumns:
+    """Take the columns that the user named, and find the others by their names or their place."""
+    if len(table.names) < 2:
+        raise InputError(
+            f"{table.origin} has one column, and an edge needs two: a source and a target. "
+            f"If the columns are split by an unusual character, give it with {option('separator')}."
+        )
+    if not table.named and len(table.names) > 8 and table.sample[0].count() <= 3 and options.source is None:
+        raise InputError(
+            f"{table.origin} has {len(table.names):,} columns and hardly any rows. "
+            f"Transpose it to give each edge a row, or pass {layout_option('edges', 'transposed')}."
+        )
+    two_long_rows = not table.named and table.sample[0].count() <= 2 and len(table.unused([])) > 4
+    if two_long_rows and table.layout is None and not options.names_columns:
+        warn(
+            f"{table.origin}: each row is read as one edge. If one holds the sources and one the targets, "
+            f"pass {layout_option('edges', 'transposed')}; if not, --layout pairs silences this."
+        )
+    weight = None
+    if options.weight is not None and not isinstance(options.weight, bool):
+        weight = table.column(options.weight, "weight")
+    source, target = _choose_ends(table, options, weight)
+    if len({source, target, weight}) < 3:
+        raise InputError(f"{table.origin}: the source, the target and the weight must be different columns.")
+    others = [at for at in range(len(table.names)) if at not in (source, target)]
+    if weight is None and options.weight is not False:
+        weight = _named_weight(table, others) if table.named else _unnamed_weight(table, others)
+    kind = next((at for at in others if _says_direction(table.sample[at])), None)
+    columns = EdgeColumns(source, target, weight, kind)
+    if options.weight is None and weight is None:
+        _check_unused_weights(table, columns)
+    if table.layout is None and not options.names_columns and _ends_are_marks(table, columns):
+        warn(
+            f"{table.origin}: each row is read as one edge, but {table.title(source)} and "
+            f"{table.title(target)} hold only 0 and 1. If this is a two-mode graph's matrix, name its rows "
+            f"and columns and pass {option('bipartite', 'True')}; if not, --layout pairs silences this."
+        )
+    if table.layout is None and _targets_are_lists(table, columns):
+        warn(
+            f"{table.origin}: each cell of {table.title(target)} is read as one id, but they look like "
+            f"lists. If they are, pass {layout_option('edges', 'adjacency')}; if not, --layout pairs."
+        )
+    return columns
+
+
+def looks_like_ratings(table: Table, columns: EdgeColumns) -> bool:
+    """Recognise MovieLens' layout: no header, two numbers, a few stars and a timestamp."""
+    if table.named or len(table.names) != 4 or columns[:2] != (0, 1) or table.sample[0].count() < 5:
+        return False
+    if not all(table.holds_numbers(at) for at in range(4)):
+        return False
+    stars = table.numbers(table.sample[2]).drop_nulls()
+    return stars.n_unique() > 1 and bool(stars.is_between(0.5, 5).all()) and _holds_timestamps(table, 3)
+
+
+def describe_columns(table: Table, columns: EdgeColumns) -> str:
+    """Say which columns are used, and which are not."""
+    roles = zip(("source", "target", "weight", "direction"), columns, strict=True)
+    text = ", ".join(f"{role} {table.title(at)}" for role, at in roles if at is not None)
+    unused = table.unused(columns)
+    text += table.not_used(unused)
+    if columns.weight is None and any(table.holds_numbers(at) for at in unused if table.names[at]):
+        text += " (--weight names a column of weights)"
+    return f"{table.origin}: {text}"
+
+
+def _ends_are_marks(table: Table, columns: EdgeColumns) -> bool:
+    if not table.from_text or len(table.names) < 3 or table.sample[0].count() < 4:
+        return False
+    if naming.find_ends(table.names, short=False):
+        return False
+    return all(set(as_text(table.sample[at]).drop_nulls()) <= {"0", "1"} for at in columns[:2])
+
+
+def _targets_are_lists(table: Table, columns: EdgeColumns) -> bool:
+    sources, targets = (as_text(table.sample[at]).drop_nulls() for at in columns[:2])
+    item = r"""[^\s|;,'"\[\]]+"""
+    items = targets.str.extract_all(item)
+    several = items.filter(items.list.len() > 1).explode()
+    if len(sources) < 3 or len(several) < len(targets) / 2 or not _is_distinct(sources):
+        return False
+    known = several.is_in(sources.implode()) | several.str.contains(r"^\d+$")
+    return bool((sources.str.count_matches(item) == 1).all() and 2 * known.sum() > len(several))
+
+
+def _check_unused_weights(table: Table, columns: EdgeColumns) -> None:
+    # With no header it would be the weight, and a header such as "V1, V2, V3" says no more than none.
+    third = columns.target + 1
+    is_nameless = table.named and all(map(naming.is_placeholder, table.names[columns.source : third + 1]))
+    for at, name in enumerate(table.names):
+        is_likely = "weight" in name.lower() or (is_nameless and at == third)
+        if at not in columns and is_likely and table.holds_numbers(at):
+            warn(
+                f"{table.origin}: {table.title(at)} is not used. If it holds the edges' weights, name it "
+                f"with {option('weight')}; if not, --unweighted silences this."
+            )
+            return
+
+
+def _choose_ends(table: Table, options: EdgeOptions, weight: int | None) -> tuple[int, int]:
+    source = None if options.source is None else table.column(options.source, "source")
+    target = None if options.target is None else table.column(options.target, "target")
+    if source is not None and target is not None:
+        return source, target
+    known = _named_ends(table, warns=source is None and target is None) if table.named else None
+    likely = list(known or _likely_ends(table, weight))
+    is_guess = not known and source is None and target is None
+    if is_guess and table.named:
+        _check_guess(table, *likely[:2])
+    if is_guess and len(likely) > 2:
+        likely = _guess_among_many(table, likely)
+    if source is None:
+        source = next(at for at in likely if at != target)
+    if target is None:
+        target = next(at for at in [*likely[1:], likely[0]] if at != source)
+    return source, target
+
+
+def _guess_among_many(table: Table, likely: list[int]) -> list[int]:
+    """Take the first two columns, unless their cells speak for others, and say what else they could be."""
+    cells = {at: set(as_text(table.sample[at]).drop_nulls()) for at in likely[:4]}
+    ends = _ends_beside_a_kind(table, cells) or likely[:2]
+    if not table.named and _lists_neighbours(table, likely):
+        warn(
+            f"{table.origin}: each row is read as one edge, but it may be a node and its neighbours. If so, "
+            f"pass {layout_option('edges', 'adjacency')}; if not, --layout pairs silences this."
+        )
+    elif table.named or ends != likely[:2] or not table.holds_numbers(likely[2]):
+        warn(
+            f"{table.origin}: no column is named as a source or a target, so {table.title(ends[0])} and "
+            f"{table.title(ends[1])} are used. Choose others with {option('source')} and --target."
+        )
+    return ends
+
+
+def _ends_beside_a_kind(table: Table, cells: dict[int, set[str]]) -> list[int] | None:
+    """Pass over a column of a few words that are no nodes, as in "ann likes bo" and "e 1 2"."""
+    first, second, *_ = cells
+    if cells[first] & cells[second]:
+        return None
+    for ends in list(combinations(cells, 2))[1:]:
+        one, other = (cells[at] for at in ends)
+        passed = [at for at in (first, second) if at not in ends]
+        fewest = min(len(one), len(other))
+        if any(table.holds_numbers(at) or len(cells[at]) >= fewest for at in passed):
+            continue
+        alike = table.holds_numbers(ends[0]) == table.holds_numbers(ends[1])
+        if alike and (one & other or (passed == [second] and len(cells[second]) == 1)):
+            return list(ends)
+    return None
+
+
+def _lists_neighbours(table: Table, columns: list[int]) -> bool:
+    """Tell whether each source has one row, whose later cells are as much like ids as its target is."""
+    if table.layout is not None or not _is_distinct(table.sample[columns[0]].drop_nulls()):
+        return False
+    rows = [row for row in zip(*(as_text(table.sample[at]) for at in columns[:3]), strict=True) if row[0]]
+    if len(rows) < 4 or any(row[2] in row[:2] for row in rows):
+        return False
+    sources, targets, thirds = ({cell for cell in column if cell} for column in zip(*rows, strict=True))
+    if len(table.sample[0]) < SAMPLE_ROWS:
+        return (
+            len(thirds) > 1
+            and bool(sources & targets)
+            and 3 * len(thirds) >= len(targets)
+            and 2 * len(thirds & (sources | targets)) > len(thirds)
+        )
+    alike = table.holds_numbers(columns[1]) == all(map(str.isdecimal, thirds))
+    return alike and 2 * len(thirds) >= len(targets) > 100 and max(map(len, thirds)) == max(map(len, targets))
+
+
+def _named_ends(table: Table, *, warns: bool) -> tuple[int, int] | None:
+    names = [
+        "" if holds_dates(cells) else name for name, cells in zip(table.names, table.sample, strict=True)
+    ]
+    ends = naming.find_ends(names)
+    leading = naming.find_ends(names[: 2 + naming.is_row_index(table.names[0])])
+    if ends is None or leading is None or ends == leading or naming.stem(names[ends[0]]) == "source":
+        return ends
+    # In "node1, node2, start, end", the last two are times.
+    chosen, other = (leading, ends) if "start" in naming.words(names[ends[0]]) else (ends, leading)
+    if warns and not set(chosen) & set(other):
+        warn(
+            f"{table.origin}: edges are read from {table.title(chosen[0])} to {table.title(chosen[1])}, not "
+            f"from {table.title(other[0])} to {table.title(other[1])}. "
+            f"Choose with {option('source')} and --target."
+        )
+    return chosen
+
+
+def _check_guess(table: Table, source: int, target: int) -> None:
+    if naming.find_named(table.names, ["weight", "timestamp", "date"], [source, target]) is not None:
+        raise InputError(
+            f"{table.origin} needs a source and a target, and has {listed(table.names, 20)}. "
+            f"Name the two columns with {option('source')} and --target."
+        )
+    if (
+        naming.find_named(table.names, ["label", "labels", "class", "genres"], range(len(table.names)))
+        is not None
+        and naming.is_id(table.names[source])
+        and not naming.is_id(table.names[target])
+    ):
+        warn(
+            f"{table.origin} is read as edges, but looks like a table of labels. "
+            "The edges come first, then the labels."
+        )
+
+
+def _likely_ends(table: Table, weight: int | None) -> list[int]:
+    likely = [at for at in range(len(table.names)) if at != weight]
+    names = table.names
+    unlikely: list[Callable[[int], bool]] = [
+        lambda at: blank(table.sample[at]).all(),
+        lambda at: naming.is_row_index(names[at]),
+        lambda at: naming.is_time(names[at]) or holds_dates(table.sample[at]),
+        lambda at: naming.find_named(names, naming.WEIGHT_WORDS, [at]) is not None,
+        lambda at: (
+            bool(_EDGE_NUMBER.fullmatch("".join(naming.words(names[at])))) and _is_distinct(table.sample[at])
+        ),
+    ]
+    for test in unlikely:
+        if len(rest := [at for at in likely if not test(at)]) >= 2:
+            likely = rest
+    if len(likely) < 2:
+        raise InputError(
+            f"{table.origin} needs a source and a target beside the weight. It has {listed(names)}."
+        )
+    if not table.named and len(likely) > 2 and _counts_rows(table, likely):
+        warn(
+            f"{table.origin}: column 1 is read as the source, but it may be a row number. "
+            "If it is, pass --source 2 --target 3 (in Python, source=2, target=3)."
+        )
+    return likely
+
+
+def _named_weight(table: Table, others: list[int]) -> int | None:
+    # A column called "weight" is one whatever it holds, so that a bad cell is reported.
+    filled = [at for at in others if not blank(table.sample[at]).all()]
+    called_weight = naming.find_named(table.names, naming.WEIGHT_WORDS[:2], filled)
+    if called_weight is not None:
+        return called_weight
+    numeric = [at for at in filled if table.holds_numbers(at) and not _holds_timestamps(table, at)]
+    return naming.find_named(table.names, naming.WEIGHT_WORDS, numeric)
+
+
+def _unnamed_weight(table: Table, others: list[int]) -> int | None:
+    for at in others[:2]:
+        if not table.holds_numbers(at):
+            continue
+        if not _holds_timestamps(table, at) and not _keeps_rising(table.numbers(table.sample[at])):
+            return at
+        if at == others[0]:
+            warn(
+                f"{table.origin}: {table.title(at)} looks like a date or a timestamp, so it is not used. "
+                f"If it holds weights, pass --weight {at + 1} (in Python, weight={at + 1})."
+            )
+    return None
+
+
+def _holds_timestamps(table: Table, at: int) -> bool:
+    """Tell whether numbers are all years, dates as YYYYMMDD, or Unix times from 1980 to 2040 in any unit."""
+    numbers = table.numbers(table.sample[at]).drop_nulls()
+    spans = [(315e6 * unit, 2209e6 * unit) for unit in (1, 1e3, 1e6, 1e9)]
+    if (numbers == numbers.floor()).all():
+        spans += [(1900, 2100), (1900_01_01, 2100_12_31), (1900_01_01e6, 2100_12_31e6)]
+    if len(numbers) > 1 and numbers.n_unique() == 1:
+        return False
+    # Round numbers such as 1e9 and 2e12 are rescaled weights.
+    is_round = all(float(f"{number:.3g}") == number for number in numbers) and (numbers > 2100).all()
+    return not is_round and any(numbers.is_between(low, high).all() for low, high in spans)
+
+
+def _keeps_rising(numbers: pl.Series) -> bool:
+    """Recognise a log's seconds since its start."""
+    numbers = numbers.drop_nulls()
+    return numbers.n_unique() > 100 and numbers.is_sorted() and bool((numbers == numbers.floor()).all())
+
+
+def _is_distinct(column: pl.Series) -> bool:
+    return as_text(column).n_unique() == len(column)
+
+
+def _counts_rows(table: Table, columns: list[int]) -> bool:
+    text, beside = (as_text(table.sample[at]).to_list() for at in columns[:2])
+    if len(text) < 5 or not str(text[0]).isdecimal():
+        return False
+    if text != [str(int(text[0]) + row) for row in range(len(text))]:
+        return False
+    if len(text) >= 20 or set(text).isdisjoint(beside):
+        return True
+    # The sources of a short path count up too, and so do the nodes of an adjacency list.
+    return table.layout is None and text[1:] != beside[:-1] and not _lists_neighbours(table, columns)
+
+
+def _says_direction(column: pl.Series) -> bool:
+    kinds = as_text(column).drop_nulls().str.to_lowercase().str.strip_chars()
+    return len(kinds) > 0 and bool(kinds.is_in(["directed", "undirected", "mutual"]).all())
+
+
+def declared_options(head: bytes, width: int, options: EdgeOptions) -> tuple[EdgeOptions, bool]:
+    """Apply what SNAP's or KONECT's first comment says, and tell whether the graph is undirected."""
+    konect = re.match(rb"%\s*(sym|asym|bip)\s+(\w+)", head)
+    if konect is None:
+        return options, re.match(rb"#\s*Undirected graph", head) is not None
+    if options.bipartite is None:
+        options = replace(options, bipartite=konect[1] == b"bip")
+    if options.weight is None and width > 2:
+        options = replace(options, weight=False if konect[2] == b"unweighted" else 3)
+    return options, konect[1] == b"sym"

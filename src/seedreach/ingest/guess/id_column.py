@@ -1,0 +1,189 @@
+"""Find the ids in a table that has a row for each node."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import polars as pl
+
+from seedreach.arrays import Array
+from seedreach.graph.graph import Graph
+from seedreach.graph.ids import NodeIds, sort_values
+from seedreach.graph.values import as_integers, as_text, is_text, without_float_spelling
+from seedreach.ingest.factorize import factorize
+from seedreach.ingest.guess import names as naming
+from seedreach.ingest.guess.label_columns import holds_flags
+from seedreach.ingest.guess.names import names_features
+from seedreach.ingest.options import LabelOptions
+from seedreach.ingest.table import Table, blank
+from seedreach.wording import quoted, warn
+
+INDEX = "index"
+_MOST_CANDIDATES = 8
+SURE = 3
+
+
+def choose_node_column(table: Table, taken: int | None) -> int:
+    """Find the column of ids, which is not the one that is `taken`."""
+    free = [at for at, cells in enumerate(table.sample) if at != taken and not blank(cells).all()] or [0]
+    if not table.named or table.lists_nodes:
+        return free[0]
+    names = table.names
+    unlike_labels = [at for at in free if naming.stem(names[at]) not in naming.LABEL_WORDS]
+    titled = [at for at in unlike_labels if not naming.is_row_index(names[at])]
+    ids = [
+        at
+        for at in titled
+        if naming.is_id(names[at]) and naming.words(names[at])[-1] not in ("name", "index")
+    ]
+    called_node = [at for at in ids if "node" in naming.words(names[at]) or ":ID" in names[at]]
+    if ids:
+        return (called_node or ids)[0]
+    # An exported index holds the ids when it is more than a count of rows, or when nothing else could.
+    if naming.is_row_index(names[free[0]]):
+        counts_rows = as_text(table.sample[free[0]]).str.contains(r"^\d+$").all()
+        if not counts_rows or not titled or len(names) < 3 or _cannot_be_ids(table, titled[0]):
+            return free[0]
+    return (titled or free)[0]
+
+
+def _cannot_be_ids(table: Table, at: int) -> bool:
+    """Recognise measurements, times, and the marks that `pandas.get_dummies` makes."""
+    name, cells = table.names[at], as_text(table.sample[at]).drop_nulls()
+    if naming.is_measure(name) or naming.is_time(name):
+        return True
+    if naming.is_column_word(name):
+        return False
+    are_marks = cells.str.contains(r"^(?i:[01](\.0)?|true|false)$").all()
+    return bool(
+        are_marks or (cells.str.contains(r"^-?\d*\.\d+$").all() and not cells.str.ends_with(".0").all())
+    )
+
+
+def is_range_index(index: pl.Series) -> bool:
+    return index.dtype.is_integer() and bool((index == pl.int_range(len(index), eager=True)).all())
+
+
+def index_has_ids(table: Table, index: pl.Series, options: LabelOptions) -> bool:
+    """Prefer the index to a column that holds flags or quantities, and warn where either could be meant."""
+    label = None if options.label is None else table.column(options.label, "label")
+    at = choose_node_column(table, label)
+    name, cells = table.names[at], table.sample[at]
+    if all(map(holds_flags, table.sample)) and (
+        len(index) > 2 or not is_range_index(index) or len(table.names) > 2
+    ):
+        return not naming.is_id(name)
+    if not table.named or naming.is_id(name) or not cells.dtype.is_numeric():
+        return False
+    if cells.dtype.is_float() or naming.is_measure(name) or naming.is_time(name):
+        return True
+    if naming.is_column_word(name) or cells.to_list() == index[: len(cells)].to_list():
+        return False
+    # A plural, such as "visits", names a count.
+    is_count = name.endswith("s") and not naming.is_column_word(name[:-1])
+    repeats_rows = pl.DataFrame(
+        {str(at): as_text(cells) for at, cells in enumerate(table.sample)}
+    ).is_duplicated()
+    if is_count or not is_range_index(index) or repeats_rows.any():
+        chosen, other = (INDEX, name) if is_count else (name, INDEX)
+        warn(
+            f"the labels' ids are taken from {'the index' if is_count else quoted(name)}. Pass "
+            f"read_labels(frame, node={chosen!r}) to confirm that, or node={other!r}."
+        )
+    return is_count
+
+
+@dataclass(frozen=True, eq=False)
+class Match:
+    """The nodes of a source.
+
+    Attributes:
+        ids: The distinct ids, which are on any of the `sides`. A new node joins the first.
+        rows: The source's rows that have an id, and `codes` the index in `ids` of each.
+        column: The table's column of ids, or None if rows go by position.
+    """
+
+    ids: pl.Series
+    sides: tuple[int, ...]
+    rows: Array
+    codes: Array
+    column: int | None = None
+    _found: dict[tuple[NodeIds, int], Array] = field(default_factory=dict)
+
+    def positions(self, graph: Graph) -> Array:
+        """Return the position of each of the ids, or -1."""
+        for side in self.sides:
+            if (graph.ids, side) not in self._found:
+                self._found[graph.ids, side] = graph.ids.find(self.ids, side)
+        found: Array = np.max([self._found[graph.ids, side] for side in self.sides], axis=0)
+        return found
+
+
+def best_column(table: Table, candidates: list[int], graph: Graph) -> tuple[Match, int, int]:
+    """Weigh each column's name with the number of nodes that it holds, which is returned too."""
+    tried = []
+    for at in candidates:
+        match = _by_column(table, at, graph)
+        tried.append((match, at, int((match.positions(graph) >= 0).sum())))
+        if id_trust(table, at, graph) == SURE and 2 * tried[-1][2] > graph.n_nodes:
+            break
+    return max(tried, key=lambda one: one[2] * id_trust(table, one[1], graph))
+
+
+def id_trust(table: Table, at: int, graph: Graph) -> float:
+    """How strongly a column's name says that it holds the ids."""
+    name = table.names[at]
+    if not table.named:
+        return 1.5 if at == 0 else 1
+    if naming.is_row_index(name):
+        numbers = as_integers(table.sample[at]) if not table.sample[at].dtype.is_nested() else None
+        counts_rows = numbers is not None and not numbers.has_nulls() and (numbers.diff() == 1).all()
+        return 0.9 if counts_rows else 1.4
+    if naming.stem(name) in ("", *map(naming.stem, graph.side_names)) and naming.is_id(name):
+        return 2 if naming.words(name)[-1] in ("name", "index", "number", "no") else SURE
+    if at == 0 and len(table.names) in (2, 3) and names_features(table.names[1]):
+        return SURE
+    return 2 if naming.is_id(name) or name in graph.side_names else 1
+
+
+def id_candidates(table: Table, graph: Graph) -> list[int]:
+    """The columns that are named like ids, the first, and those of text."""
+    first = next((at for at, name in enumerate(table.names) if not naming.is_row_index(name)), 0)
+    likely = [
+        at
+        for at, cells in enumerate(table.sample[:200])
+        if not cells.dtype.is_nested()
+        and (
+            at <= first
+            or id_trust(table, at, graph) > 1
+            or (is_text(cells) and table.named and not table.holds_numbers(at))
+        )
+    ]
+    return sorted(likely, key=lambda at: -id_trust(table, at, graph))[:_MOST_CANDIDATES] or [0]
+
+
+def _by_column(table: Table, at: int, graph: Graph) -> Match:
+    cells = table.fetch([at])[0]
+    sides, filled = tuple(range(len(graph.ids.sides))), ~blank(cells)
+    measures = cells.dtype.is_float() and not any(side.values.dtype.is_float() for side in graph.ids.sides)
+    if not filled.any() or measures or cells.dtype.is_nested() or _holds_collections(cells):
+        return Match(pl.Series(dtype=pl.String), sides, np.empty(0, int), np.empty(0, int), at)
+    ids, codes = factorize([cells if filled.all() else cells.filter(filled)])
+    if not (ids.dtype.is_integer() or is_text(ids)):
+        distinct, places = sort_values(ids)
+        ids, codes = distinct.values, places[codes]
+    ids = table.as_given(ids)
+    plain = without_float_spelling(ids)
+    if plain is not ids and all((side.find(ids) < 0).all() for side in graph.ids.sides):
+        ids = plain
+    return Match(ids, sides, np.flatnonzero(filled.to_numpy()), codes, at)
+
+
+def _holds_collections(cells: pl.Series) -> bool:
+    return cells.dtype == pl.Object and any(
+        isinstance(cell, list | set | dict | np.ndarray) for cell in cells[:100]
+    )
+
+
+def share_in_graph(ids: pl.Series, graph: Graph) -> float:
+    """Return the share of some ids that are nodes, on the side that has most of them."""
+    return max(float((side.find(ids) >= 0).sum()) for side in graph.ids.sides) / max(len(ids), 1)

@@ -1,0 +1,91 @@
+"""What the user can say about how to read an input. The command imports this, so it imports no NumPy."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from seedreach.errors import InputError
+from seedreach.wording import listed, quoted
+
+# "nodes" is any other table about nodes, such as their masses.
+Role = Literal["edges", "labels", "features", "nodes"]
+
+UNWEIGHTED = "--unweighted (in Python, weight=False)"
+
+LAYOUTS = {
+    "edges": ("pairs", "adjacency", "sif", "transposed"),
+    "labels": ("pairs", "lists", "communities", "position", "indicator", "members"),
+}
+LIST_LAYOUTS = ("adjacency", "sif", "transposed", "lists", "communities")
+
+
+def give_rows(role: Role) -> str:
+    """Word the remedy for a file that has no rows."""
+    return f"Give a row for each {'node' if role == 'features' else role[:-1]}."
+
+
+@dataclass(frozen=True)
+class FileOptions:
+    """None leaves a choice to the reader. `read_graph` documents all but the last.
+
+    Attributes:
+        are_ids: Tells which of some texts are nodes, for a file that may be a plain list of them.
+    """
+
+    header: bool | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    node_id: str | None = None
+    count_from: int | None = None
+    layout: str | None = "pairs"
+    are_ids: Callable[[Sequence[str]], Sequence[bool]] | None = None
+
+
+@dataclass(frozen=True)
+class EdgeOptions:
+    """What the user has said about how to read edges. None leaves the choice to the reader."""
+
+    source: str | int | None = None
+    target: str | int | None = None
+    weight: str | int | bool | None = None
+    bipartite: bool | None = None
+
+    @property
+    def names_columns(self) -> bool:
+        """Whether the user has chosen a column, and so has said that there is a row for each edge."""
+        return not (self.source is None and self.target is None and isinstance(self.weight, bool | None))
+
+
+@dataclass(frozen=True)
+class LabelOptions:
+    """What the user has said about how to read labels. None leaves the choice to the reader."""
+
+    node: str | int | None = None
+    label: str | int | None = None
+    weight: str | int | bool | None = None
+    label_separator: str | None = None
+    layout: str | None = None
+    unlabelled: Any = None
+    count_from: int | None = None
+
+    @property
+    def names_columns(self) -> bool:
+        """Whether the user has chosen a column, and so has said that the rows are not lists."""
+        return not (self.node is None and self.label is None and isinstance(self.weight, bool | None))
+
+
+def layout_option(role: Literal["edges", "labels"], layout: str) -> str:
+    """Name a layout for both kinds of user."""
+    if role == "edges":
+        return f"--layout {layout} (in Python, read_graph(..., layout={layout!r}))"
+    return f"--labels-layout {layout} (in Python, read_labels(..., layout={layout!r}))"
+
+
+def check_layout(role: Literal["edges", "labels"], layout: str | None) -> None:
+    """Refuse a layout that does not exist."""
+    if layout is not None and layout not in LAYOUTS[role]:
+        raise InputError(
+            f"{quoted(layout)} is not a layout of {role}. Give one of {listed(LAYOUTS[role], 9)}."
+        )

@@ -1,1 +1,0 @@
-"""A user's table, and what its columns hold."""
