@@ -12,7 +12,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import seedreach as sr
-from seedreach.ingest.files import blocks
+from seedreach.ingest.formats import delimited as blocks
 from seedreach.partitioned import reading, sizes
 from tests.partitioned.both_ways import both_ways, random_edges, read_result, write_parts
 

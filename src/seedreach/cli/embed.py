@@ -23,7 +23,7 @@ def embed(
     inputs: Inputs,
 ) -> None:
     """Learn a vector for each node: writes node, 0, 1, ..."""
-    from seedreach.ingest.files.feature_arrays import names_word2vec
+    from seedreach.ingest.formats.arrays import names_word2vec
     from seedreach.output.destination import check_destination
     from seedreach.output.word2vec import check_words, write_word2vec
     from seedreach.output.write_table import check_size

@@ -13,7 +13,7 @@ from seedreach.cli.numeric import Numeric, evaluate_values, refuse_options_for_c
 from seedreach.cli.output import OutputFile, rounded, show, write
 from seedreach.cli.rank import evaluate_rank
 from seedreach.errors import InputError
-from seedreach.ingest.files.parts import files_of
+from seedreach.ingest.formats.parts import files_of
 
 _MOST_CLASSES_SHOWN, _MOST_CONFUSIONS_SHOWN = 20, 10
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from seedreach.errors import InputError
-from seedreach.ingest.files.parts import is_pattern
+from seedreach.ingest.formats.parts import is_pattern
 from seedreach.output.saved.recognise import is_model
 
 T = TypeVar("T")
@@ -45,7 +45,7 @@ def find_node(find: Callable[[str], T], node: str) -> T:
     """Take an id as it is, or else as our CSV spells one that looks like a formula: after an apostrophe."""
     import polars as pl
 
-    from seedreach.ingest.files.formulas import unguarded
+    from seedreach.ingest.formats.formulas import unguarded
 
     try:
         return find(node)

@@ -16,7 +16,7 @@ from seedreach.cli.report import ReportFile
 from seedreach.cli.results import Destinations, name_of
 from seedreach.cli.saved import SaveFile, check_job, deliver_again, open_model
 from seedreach.errors import InputError
-from seedreach.ingest.files.parts import files_of
+from seedreach.ingest.formats.parts import files_of
 from seedreach.output.saved.recognise import is_model
 
 _SETTINGS = {

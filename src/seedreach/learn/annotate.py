@@ -10,7 +10,7 @@ from seedreach.errors import InputError
 from seedreach.graph.graph import Graph
 from seedreach.graph.problem import Problem
 from seedreach.graph.values import is_from
-from seedreach.ingest.edges.networks import ListedGraph, network_of_igraph, network_of_networkx, second_side
+from seedreach.ingest.network import ListedGraph, network_of_igraph, network_of_networkx, second_side
 from seedreach.learn.node_attributes import PREFIX, NodeAttributes, Result
 from seedreach.wording import a_type, counted, listed, warn
 

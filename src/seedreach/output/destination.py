@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, BinaryIO, cast
 
 from seedreach.errors import InputError
-from seedreach.ingest.files.source import FilePath
+from seedreach.ingest.formats.source import FilePath
 from seedreach.wording import without_controls
 
 _SYSTEM_FAILURES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.ENOMEM, errno.EMFILE)

@@ -6,7 +6,7 @@ import polars as pl
 
 from seedreach.errors import InputError
 from seedreach.graph.values import as_text
-from seedreach.ingest.files.source import FilePath
+from seedreach.ingest.formats.source import FilePath
 from seedreach.output.destination import replacing, standard_output
 from seedreach.wording import quoted
 

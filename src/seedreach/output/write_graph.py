@@ -10,7 +10,7 @@ import polars as pl
 from seedreach.errors import InputError
 from seedreach.graph.graph import Graph
 from seedreach.graph.values import as_text
-from seedreach.ingest.files.source import FilePath
+from seedreach.ingest.formats.source import FilePath
 from seedreach.learn.node_attributes import PREFIX, NodeAttributes, Result
 from seedreach.output.destination import check_destination
 from seedreach.output.write_table import format_of, writing

@@ -12,8 +12,8 @@ import polars as pl
 
 from seedreach.errors import InputError, import_extra
 from seedreach.graph.values import as_text, is_text
-from seedreach.ingest.files.formulas import guarded
-from seedreach.ingest.files.source import FilePath
+from seedreach.ingest.formats.formulas import guarded
+from seedreach.ingest.formats.source import FilePath
 from seedreach.output.destination import check_destination, is_stream, replacing, standard_output
 
 _BATCH_CELLS = 2**20

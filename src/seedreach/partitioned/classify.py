@@ -18,10 +18,9 @@ from seedreach.diffusion.progress import progress_bar
 from seedreach.errors import InputError
 from seedreach.forks import refuse_if_forked
 from seedreach.graph.values import as_text
-from seedreach.ingest.edges.options import EdgeOptions
-from seedreach.ingest.files.options import FileOptions
-from seedreach.ingest.files.source import FilePath
+from seedreach.ingest.formats.source import FilePath
 from seedreach.ingest.labels.labels import Labels
+from seedreach.ingest.options import EdgeOptions, FileOptions
 from seedreach.learn.blas import one_blas_thread
 from seedreach.learn.classify import Method, checked_method, classify_problem
 from seedreach.partitioned.files import File, Glance, find_files

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from seedreach.errors import InputError, import_extra
-from seedreach.ingest.files.parts import Part, find_parts, is_data, is_pattern, parts_named
-from seedreach.ingest.files.source import opener_for
+from seedreach.ingest.formats.parts import Part, find_parts, is_data, is_pattern, parts_named
+from seedreach.ingest.formats.source import opener_for
 from seedreach.partitioned.folder import Folder
 from seedreach.wording import reason_for
 

@@ -10,9 +10,9 @@ from seedreach.errors import InputError
 from seedreach.graph.edges import Edges
 from seedreach.graph.problem import Problem
 from seedreach.graph.values import as_text, joined
+from seedreach.ingest.guess.sides import named_side
 from seedreach.ingest.labels.labels import Labels
-from seedreach.ingest.labels.seeds import make_seeds
-from seedreach.ingest.sides import named_side
+from seedreach.ingest.problem import make_seeds
 from seedreach.learn.classify import Method
 from seedreach.partitioned.building import build_pieced_graph
 from seedreach.partitioned.chunks import read_chunks

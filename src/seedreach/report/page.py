@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from seedreach.errors import InputError, import_extra
-from seedreach.ingest.files.source import FilePath
+from seedreach.ingest.formats.source import FilePath
 from seedreach.learn.classification import Classification
 from seedreach.learn.rank.ranking import Ranking
 from seedreach.learn.regress.regression import Regression

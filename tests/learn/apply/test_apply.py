@@ -11,7 +11,7 @@ import pytest
 import seedreach as sr
 from seedreach.ingest.edges.few import few_plain_edges
 from seedreach.ingest.edges.objects import as_edges
-from seedreach.ingest.edges.options import EdgeOptions
+from seedreach.ingest.options import EdgeOptions
 from tests import town
 
 pytestmark = pytest.mark.filterwarnings("ignore:a fresh run is due")

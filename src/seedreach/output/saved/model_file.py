@@ -10,7 +10,7 @@ import polars as pl
 from seedreach import __version__
 from seedreach.errors import InputError
 from seedreach.forks import refuse_if_forked
-from seedreach.ingest.files.source import FilePath
+from seedreach.ingest.formats.source import FilePath
 from seedreach.output.destination import check_destination, replacing
 from seedreach.output.saved.archive import Archive, write_archive
 from seedreach.output.saved.decoder import UnknownRecordError, decode
