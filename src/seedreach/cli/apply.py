@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, fields, make_dataclass, replace
+from itertools import chain, repeat
 from typing import Annotated, Any
 
 import typer
@@ -15,12 +16,13 @@ from seedreach.cli.predict import MinConfidence, Scores
 from seedreach.cli.saved import columns_for, with_min_confidence
 from seedreach.errors import InputError, NoRowsError
 from seedreach.ingest.formats.parts import files_of
+from seedreach.ingest.recipe import NO_RECIPE, from_json
 from seedreach.output.saved.recognise import is_model
 
 # The options of `Inputs` that a model leaves open.
 _OPEN = {
     *("features", "feature_node", "features_header", "features_sheet"),
-    *("source", "target", "weight", "unweighted", "layout"),
+    *("source", "target", "weights", "unweighted", "layout"),
     *("header", "separator", "decimal", "encoding", "sheet", "node_id", "count_from"),
 }
 NewInputs: Any = make_dataclass(
@@ -68,15 +70,17 @@ def apply(
         raise InputError(f"the model comes first: seedreach apply {edges} {model}")
     result = load(model)
     columns = columns_for(result, scores, top if explain is None else None, min_confidence)
-    new_edges, features = None, []
+    new_edges, features, recipe = None, [], from_json(result.problem.recipe)
     if edges is not None:
         with _may_have_no_rows(edges):
-            new_edges = inputs.read_edges(edges, None, result.problem.graph.two_mode)
+            new_edges = inputs.read_edges(edges, None, result.problem.graph.two_mode, recipe.edges)
     if not inputs.features:
         inputs.read_features(inputs.form())  # Refuses the options that need a file of them.
-    for path in dict.fromkeys(inputs.features or ()):
+    for path, before in zip(
+        dict.fromkeys(inputs.features or ()), chain(recipe.features, repeat(NO_RECIPE)), strict=False
+    ):
         with _may_have_no_rows(path):
-            features += replace(inputs, features=[path]).read_features(inputs.form())
+            features += replace(inputs, features=[path]).read_features(replace(inputs.form(), recipe=before))
     newcomers = with_min_confidence(result, min_confidence).apply(new_edges, features=features or None)
     say(*newcomers.notes)
     if explain is None:

@@ -86,4 +86,5 @@ def _column_and_kind(text: str) -> tuple[str, str]:
     column, _, kind = text.rpartition("=")
     if not column:
         raise InputError(f"--feature-kind takes COLUMN=KIND, as in zip=category, not {quoted(text)}.")
-    return column, kind.strip().lower()
+    kind, colon, date_format = kind.strip().partition(":")
+    return column, kind.lower() + colon + date_format

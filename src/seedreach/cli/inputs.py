@@ -11,6 +11,8 @@ from seedreach.cli.misplaced import alone, refuse_model
 from seedreach.errors import InputError
 from seedreach.ingest.formats.parts import files_of
 from seedreach.ingest.options import FileOptions
+from seedreach.ingest.recipe import NO_RECIPE, TableRecipe
+from seedreach.wording import quoted, warn
 
 if TYPE_CHECKING:
     import polars as pl
@@ -51,8 +53,9 @@ class Inputs(Features):
 
     source: Annotated[str | None, _option(_EDGES, "Where edges start.", metavar="COLUMN")] = None
     target: Annotated[str | None, _option(_EDGES, "Where edges end.", metavar="COLUMN")] = None
-    weight: Annotated[
-        str | None, _option(_EDGES, "The edges' weights: a column or an attribute.", metavar="COLUMN")
+    weights: Annotated[
+        list[str] | None,
+        _option(_EDGES, "The edges' weights: a column or an attribute.", "--weight", metavar="COLUMN"),
     ] = None
     unweighted: Annotated[bool, _option(_EDGES, "Ignore weights.", "--unweighted")] = False
     bipartite: Annotated[bool | None, _option(_EDGES, "The two columns name different kinds of things.")] = (
@@ -111,6 +114,10 @@ class Inputs(Features):
         int | None, _option(_FILES, "The first row's id, in a matrix or bare labels.", metavar="0|1")
     ] = None
 
+    @property
+    def weight(self) -> str | None:
+        return self.weights[-1] if self.weights else None
+
     def read(
         self,
         edges: str,
@@ -158,13 +165,21 @@ class Inputs(Features):
             mass=node_values(self.mass, self.form()),
         )
 
-    def read_edges(self, path: str, labelled: "pl.Series | None", bipartite: bool | None) -> "Edges":
+    def read_edges(
+        self,
+        path: str,
+        labelled: "pl.Series | None",
+        bipartite: bool | None,
+        recipe: TableRecipe = NO_RECIPE,
+    ) -> "Edges":
+        """A model's `recipe` serves wherever no option says otherwise."""
         from seedreach.ingest.options import EdgeOptions
         from seedreach.ingest.read.graph import read_edges
 
         refuse_model(path, "edges")
         options = EdgeOptions(self.source, self.target, False if self.unweighted else self.weight, bipartite)
-        return read_edges(path, options, replace(self.form(), layout=self.layout), labelled)
+        form = replace(self.form(), layout=self.layout, recipe=recipe)
+        return read_edges(path, options.following(recipe), form, labelled)
 
     def read_labels(self, path: str, *, numeric: bool = False) -> "Labels":
         """Read a file of labels, or of numbers."""
@@ -199,5 +214,9 @@ class Inputs(Features):
         """Refuse options that cannot hold together, given every file that is read."""
         if paths.count("-") > 1:
             raise InputError("only one input can come from standard input. Give the others as files.")
+        if len(set(self.weights or ())) > 1:
+            warn(
+                f"--weight is given more than once, and only {quoted(self.weight)} is used. An edge has one weight."
+            )
         if self.unweighted and self.weight is not None:
             raise InputError("--weight and --unweighted contradict each other. Give one of them.")

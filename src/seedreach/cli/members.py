@@ -61,9 +61,9 @@ class Members:
         members, others = self.read_like_seeds(inputs, seeds, graph), None
         if self.non_members is not None:
             others = read_members(self.non_members, graph, replace(form, header=None, sheet=None))
-        problem = as_members_problem(graph, members, others)
+        problem = as_members_problem(graph, members, others, features=inputs.read_features(form))
         say(*problem.notes)
-        return inputs.add_features(problem, form, members.column_name)
+        return problem
 
     def read_like_seeds(self, inputs: Inputs, path: str, graph: "Graph") -> "Labels":
         """Read a list of members, or labels if an option says that the file holds those."""

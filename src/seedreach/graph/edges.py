@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from seedreach.errors import InputError, NoRowsError
 from seedreach.graph.adjacency import Adjacency, Positions, from_edges, is_symmetric, symmetrized, transposed
 from seedreach.graph.ids import NodeIds, sort_values
+from seedreach.graph.reading import Reading
 from seedreach.wording import counted, quoted
 
 
@@ -23,6 +24,7 @@ class Edges:
     undirected: bool | NDArray[np.bool_] = False
     side_names: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    reading: Reading | None = None
 
 
 def merge_edges(edges: Edges) -> tuple[Adjacency, bool, list[str]]:

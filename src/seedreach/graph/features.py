@@ -34,3 +34,8 @@ class Feature:
     def places(self) -> dict[str, int]:
         """The index of each of `columns`."""
         return {name: at for at, name in enumerate(self.columns)}
+
+    @cached_property
+    def spellings(self) -> dict[str, str]:
+        """Each of `columns`, by its text in no case."""
+        return {name.casefold(): name for name in self.columns}

@@ -13,7 +13,7 @@ from seedreach.graph.adjacency import Adjacency, renumbered, symmetrized, transp
 from seedreach.graph.edges import Edges, merge_edges
 from seedreach.graph.ids import NodeIds, sort_values
 from seedreach.graph.nearest_rows import edges_to_nearest_rows
-from seedreach.graph.reading import ReadEdges, Reading
+from seedreach.graph.reading import Reading
 from seedreach.graph.values import as_integers, as_text, joined
 from seedreach.wording import counted, quoted
 
@@ -95,8 +95,7 @@ class Graph:
 def build_graph(edges: Edges) -> Graph:
     """Make a graph whose notes say what became of the edges."""
     forward, directed, changes = merge_edges(edges)
-    reading = edges.reading if isinstance(edges, ReadEdges) else None
-    graph = Graph(edges.ids, {"forward": forward}, directed, edges.side_names, reading=reading)
+    graph = Graph(edges.ids, {"forward": forward}, directed, edges.side_names, reading=edges.reading)
     return replace(graph, notes=(*edges.notes, "; ".join([describe(graph), *changes])))
 
 

@@ -89,9 +89,9 @@ class NodeIds:
         check_node_count(len(self))
 
     @classmethod
-    def numbered(cls, *sizes: int) -> "NodeIds":
+    def numbered(cls, *sizes: int, origin: str = "the graph") -> "NodeIds":
         """Return the ids 0, 1, 2, ... for each side."""
-        check_declared_nodes(sum(sizes))
+        check_declared_nodes(sum(sizes), origin)
         numbers = [pl.int_range(size, eager=True) for size in sizes]
         return cls(*(SortedValues(side, side) for side in numbers))
 

@@ -1,8 +1,7 @@
 """How large a graph and its ids may be."""
 
-import numpy as np
-
 from seedreach.errors import InputError
+from seedreach.resources import available_memory
 
 MAX_NODES = 200_000_000
 MAX_ROWS = 2_000_000_000
@@ -25,26 +24,12 @@ def check_node_count(n_nodes: int) -> None:
         )
 
 
-def check_declared_nodes(
-    n_nodes: int, origin: str = "the graph", bytes_each: int = _BYTES_PER_NODE, available: int | None = None
-) -> None:
-    """Refuse a number of nodes that costs nothing to declare, as a matrix's size does, and cannot be held.
-
-    A container grants more memory than may be used, so readers of files say how many bytes are `available`.
-    """
+def check_declared_nodes(n_nodes: int, origin: str = "the graph", bytes_each: int = _BYTES_PER_NODE) -> None:
+    """Refuse a number of nodes that costs nothing to declare, as a matrix's size does, and cannot be held."""
     check_node_count(n_nodes)
-    need = n_nodes * bytes_each
-    if not (_is_granted(need) if available is None else need <= available):
+    # Asking the system takes longer than making a small graph.
+    if (need := n_nodes * bytes_each) > 2**20 and need > available_memory():
         raise InputError(
             f"{origin} has {n_nodes:,} nodes, which need {need / 1e9:.3g} GB of memory, "
             "and less is available. If few of them have edges, give a table with a row for each edge."
         )
-
-
-def _is_granted(n_bytes: int) -> bool:
-    try:
-        # Polars ends the process when it is refused memory, so NumPy asks first. The memory is never touched.
-        np.empty(n_bytes, dtype=np.uint8)
-    except MemoryError:
-        return False
-    return True

@@ -1,12 +1,12 @@
 """What is remembered of how a graph was read, to be checked once its labels are known."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from seedreach.graph.edges import Edges
 from seedreach.graph.values import as_text
 
 
@@ -19,6 +19,7 @@ class Reading:
         other_columns: For each column that is not an end, the `fingerprints` of its first cells.
         odd_row: The ends of an edge that reads like a rule, a row of types or a total.
         listed: The ids in the order that a graph file lists them.
+        recipe: The decisions that were made in reading it, as plain JSON data.
     """
 
     origin: str
@@ -26,18 +27,7 @@ class Reading:
     other_columns: tuple[tuple[str, NDArray[np.uint64]], ...] = ()
     odd_row: tuple[str, str] | None = None
     listed: pl.Series | None = None
-
-
-@dataclass(frozen=True)
-class ReadEdges(Edges):
-    """Edges that remember their source."""
-
-    reading: Reading | None = None
-
-
-def with_reading(edges: Edges, reading: Reading) -> ReadEdges:
-    """Attach the traces of a source to its edges."""
-    return ReadEdges(**{field.name: getattr(edges, field.name) for field in fields(Edges)}, reading=reading)
+    recipe: dict[str, Any] | None = None
 
 
 def fingerprints(cells: pl.Series) -> NDArray[np.uint64]:

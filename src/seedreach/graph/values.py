@@ -22,9 +22,13 @@ def as_series(values: Iterable[Any]) -> pl.Series:
     """
     if isinstance(values, pl.Series):
         return _tidy(values)
+    if is_from(values, "pyarrow"):
+        return _tidy(pl.Series(values))
     if is_from(values, "pandas"):
         values = _from_pandas(values)
     if isinstance(values, np.ndarray):
+        if values.dtype.kind in "mM":
+            values = _with_times_told_apart(values)
         if values.dtype.kind == "f" and values.dtype.itemsize not in (4, 8):
             values = values.astype(np.float64)
         if values.dtype.kind in "iufbU":
@@ -57,7 +61,17 @@ def _from_pandas(column: Any) -> Any:
     return column.to_numpy(dtype=object, na_value=None) if column.hasnans else column.tolist()
 
 
+def _with_times_told_apart(times: Any) -> Any:
+    """NumPy hands out nanoseconds as bare integers. Python's times lack them, so the rest become text."""
+    if np.datetime_data(times.dtype)[0] not in ("ns", "ps", "fs", "as"):
+        return times
+    coarse = times.astype(f"{times.dtype.kind}8[us]")
+    return coarse if ((coarse == times) | np.isnat(times)).all() else times.astype(str)
+
+
 def _plain(item: Any) -> Any:
+    if isinstance(item, np.datetime64 | np.timedelta64):
+        item = _with_times_told_apart(np.array([item]))[0]
     if isinstance(item, np.generic):
         item = float(item) if isinstance(item, np.floating) else item.item()
     if isinstance(item, float) and np.isnan(item):

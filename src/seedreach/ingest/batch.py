@@ -15,12 +15,14 @@ from seedreach.graph.graph import Graph
 from seedreach.graph.ids import NodeIds, SortedValues, sort_values
 from seedreach.graph.problem import Problem
 from seedreach.graph.values import joined
+from seedreach.ingest.checks.later_files import check_same_columns
 from seedreach.ingest.edges.few import few_plain_edges
 from seedreach.ingest.edges.objects import as_edges
 from seedreach.ingest.features.new_rows import NewRows, find_new_rows
 from seedreach.ingest.features.new_values import read_as_before
 from seedreach.ingest.guess.names import stem
 from seedreach.ingest.options import EdgeOptions
+from seedreach.ingest.recipe import TableRecipe, from_json, recipe_of
 from seedreach.wording import counted, listed, option, warn
 
 # Beyond this share of the nodes or of the edges, the newcomers would change the old nodes' answers.
@@ -30,10 +32,11 @@ _MUCH = 0.1
 def as_batch(problem: Problem, data: Any, features: Any, usual_weight: float) -> Batch:
     """Any id that the graph lacks is a newcomer."""
     graph, notes = problem.graph, list[str]()
-    given = _as_graph(data, graph, usual_weight, notes)
+    recipe = from_json(problem.recipe)
+    given = _as_graph(data, graph, recipe.edges, usual_weight, notes)
     old = [graph.ids.find(side.values, at) for at, side in enumerate(given.ids.sides)]
     linked = NodeIds(*map(_absent, given.ids.sides, old))
-    sources = find_new_rows(problem, features, data, given, [side.values for side in linked.sides])
+    sources = find_new_rows(problem, recipe, features, data, given, [side.values for side in linked.sides])
     ids = _with_described(linked, sources) if sources else linked
     for side, found in enumerate(old):
         places = ids.find(linked.sides[side].values, side) if sources else np.array(ids.span(side), int)
@@ -51,13 +54,13 @@ def as_batch(problem: Problem, data: Any, features: Any, usual_weight: float) ->
     )
     if among_old:
         notes.append(f"left out {counted(among_old, 'edge')} between the model's own nodes")
-    made, described = read_as_before(problem, sources, ids)
+    made, described = read_as_before(problem, recipe, sources, ids)
     batch = Batch(ids, edges, int(to_old + among_new), made, described, tuple(notes))
     _check(problem, batch, bool(to_old))
     return batch
 
 
-def _as_graph(data: Any, model: Graph, usual_weight: float, notes: list[str]) -> Graph:
+def _as_graph(data: Any, model: Graph, recipe: TableRecipe, usual_weight: float, notes: list[str]) -> Graph:
     """The new edges as a graph that is directed, weighted and two-mode just as the model's is."""
     if data is None or (
         (isinstance(data, list | tuple | pl.DataFrame) or hasattr(data, "iloc")) and not len(data)
@@ -69,11 +72,14 @@ def _as_graph(data: Any, model: Graph, usual_weight: float, notes: list[str]) ->
         indptr, indices, weights = data.adjacency("forward")
         starts = np.repeat(np.arange(data.n_nodes), np.diff(indptr))
         edges = Edges(data.ids, starts, indices, weights, not data.directed, data.side_names)
+        if data.reading:
+            check_same_columns(recipe, recipe_of(data.reading), data.reading.origin)
     elif isinstance(data, Edges):
         edges = data
     else:
-        quickly = None if model.two_mode else few_plain_edges(data)
-        edges = quickly or as_edges(data, EdgeOptions(bipartite=model.two_mode))
+        options = EdgeOptions(bipartite=model.two_mode).following(recipe)
+        is_plain = not model.two_mode and options.weight is None and recipe.name("source") != "target"
+        edges = (is_plain and few_plain_edges(data)) or as_edges(data, options)
     if bool(edges.side_names) != model.two_mode:
         raise InputError(
             f"the model's graph is {'' if model.two_mode else 'not '}two-mode, unlike the new edges. "

@@ -8,6 +8,7 @@ from seedreach.forks import refuse_if_forked
 from seedreach.graph.edges import Edges
 from seedreach.graph.graph import Graph, build_graph
 from seedreach.ingest.edges.objects import as_edges
+from seedreach.ingest.edges.table import with_decisions
 from seedreach.ingest.guess.sides import named_side
 from seedreach.ingest.node_values import with_node_values
 from seedreach.ingest.options import EdgeOptions
@@ -45,7 +46,8 @@ def as_graph(
     refuse_if_forked()
     options = EdgeOptions(source, target, weight, bipartite)
     if not isinstance(data, Graph):
-        data = build_graph(data if isinstance(data, Edges) else as_edges(data, options))
+        edges = data if isinstance(data, Edges) else as_edges(data, options)
+        data = build_graph(with_decisions(edges, unweighted=True) if weight is False else edges)
     elif options != EdgeOptions():
         raise InputError(
             "source, target, weight and bipartite apply when a Graph is first made. Pass them there."

@@ -8,20 +8,29 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from seedreach.arrays import Array
 from seedreach.errors import InputError
 from seedreach.graph.graph import Graph
+from seedreach.graph.ids import sort_values
+from seedreach.graph.lookalikes import near_miss
 from seedreach.graph.problem import Problem
 from seedreach.graph.values import as_series, as_text, joined, without_float_spelling
+from seedreach.ingest.checks.ids import check_list
 from seedreach.ingest.features.attach import with_features
+from seedreach.ingest.features.matching import match_rows
+from seedreach.ingest.features.source import FeatureSource, as_sources
 from seedreach.ingest.graph import as_graph
 from seedreach.ingest.guess import names as naming
-from seedreach.ingest.guess.id_column import choose_node_column, share_in_graph
-from seedreach.ingest.guess.label_columns import holds_flags
-from seedreach.ingest.labels.labels import Labels
+from seedreach.ingest.guess.id_column import share_in_graph
+from seedreach.ingest.guess.label_columns import as_digits, holds_flags
+from seedreach.ingest.guess.node_list import choose_list_column, is_exported_index
+from seedreach.ingest.labels.fitting import fitted
+from seedreach.ingest.labels.labels import Labels, Numbering
 from seedreach.ingest.labels.objects import as_labels
 from seedreach.ingest.problem import as_problem
+from seedreach.ingest.recipe import to_json
 from seedreach.ingest.table import Table, as_table, blank, is_frame
-from seedreach.wording import counted, listed, option, quoted, warn
+from seedreach.wording import counted, held_warnings, listed, option, quoted, warn
 
 MEMBER, NON_MEMBER = "member", "non-member"
 
@@ -34,10 +43,10 @@ def as_members_problem(
         return graph
     converted = graph.graph if isinstance(graph, Problem) else as_graph(graph)
     labels = as_members(seeds, converted, group)
-    _check_some_member_has_an_edge(converted, labels)
     if non_members is not None:
         labels = _with_non_members(labels, _listed(non_members, converted, "the non-members"))
-    problem = as_problem(converted, labels)
+    sources = as_sources(features, graph, converted)
+    problem = as_problem(converted, _without_unknown(labels, converted, sources))
     sizes = np.bincount(problem.seeds.labels.indices)
     counts = " and ".join(
         counted(int(size), name) for size, name in zip(sizes, (MEMBER, NON_MEMBER), strict=False)
@@ -47,25 +56,37 @@ def as_members_problem(
         raise InputError(f"{listed(both)} cannot be both member and non-member. Take each off one list.")
     notes = tuple(counts if note == problem.seeds.notes[-1] else note for note in problem.notes)
     problem = replace(problem, notes=tuple(note.partition(" (--unlabelled")[0] for note in notes))
-    if features is None or features is False:
-        return problem
-    return with_features(problem, features, graph=graph, label_name=labels.column_name)
+    return with_features(problem, sources, graph=graph, label_name=labels.column_name, one_group=True)
 
 
-def _check_some_member_has_an_edge(graph: Graph, labels: Labels) -> None:
-    ids, linked = (
-        labels.nodes.filter(labels.values == MEMBER),
+def _without_unknown(labels: Labels, graph: Graph, sources: list[FeatureSource]) -> Labels:
+    """Leave out the ids that neither the graph nor the features have. Held out, each would be a miss."""
+    linked, is_member = (
         np.diff(graph.adjacency("undirected").indptr) > 0,
+        (labels.values == MEMBER).to_numpy(),
     )
-    for side in range(len(graph.ids.sides)):
-        for spelling in (ids, without_float_spelling(ids)):
-            found = graph.ids.find(spelling, side)
-            if linked[found[found >= 0]].any():
-                return
-    raise InputError(
-        f"no member has an edge. Ids in {labels.origin} look like {listed(ids)}; ids in the graph look like "
-        f"{listed(graph.ids.take(range(min(5, graph.n_nodes))))}. Give a member that has one, spelled alike."
+    spellings = (labels.nodes, without_float_spelling(labels.nodes))
+    found = np.array([graph.ids.find(ids, side) for ids in spellings for side in range(len(graph.ids.sides))])
+    if not linked[found[(found >= 0) & is_member]].any():
+        raise InputError(
+            f"no member has an edge. Ids in {labels.origin} look like {listed(labels.nodes.filter(is_member))}; "
+            f"ids in the graph look like {listed(graph.ids.take(range(min(5, graph.n_nodes))))}. "
+            "Give a member that has one, spelled alike."
+        )
+    known: Array = (found >= 0).sum(axis=0) > 0
+    if sources and not known.all():
+        with held_warnings():  # They are given when the problem is made in earnest.
+            whole = as_problem(graph, labels)
+            for source in sources:
+                known |= sort_values(match_rows(source, whole).ids)[0].find(labels.nodes) >= 0
+    if known.all():
+        return labels
+    unknown = labels.nodes.filter(~known)
+    hint = near_miss(unknown, graph.ids.sides[-1].values) or "Check the spelling."
+    warn(
+        f"left out {counted(len(unknown), 'id')} in {labels.origin} that the graph lacks: {listed(unknown)}. {hint}"
     )
+    return replace(labels, nodes=labels.nodes.filter(known), values=labels.values.filter(known))
 
 
 def as_members(data: Any, graph: Graph, group: Any = None, origin: str = "the seeds") -> Labels:
@@ -94,27 +115,21 @@ def _listed(data: Any, graph: Graph, origin: str) -> Labels:
             f"{origin} must be ids, not True and False. Give the ids of the nodes that are True."
         )
     name = getattr(data, "name", None)
-    return _all_members(ids, origin, name if isinstance(name, str) else None)
+    return _all_members(ids, graph, origin, name if isinstance(name, str) else None)
 
 
 def members_of_table(table: Table, graph: Graph, node: str | int | None = None) -> Labels:
     """Every row is a member. The ids are in the column ``node``, else in the likeliest that holds nodes."""
-    if node is not None:
-        column = table.column(node, "node")
-    else:
-        columns = [choose_node_column(table, None), *table.unused([])]
-        columns.sort(key=lambda at: _counts_rows(table, at))
-        column = next((at for at in columns if share_of_nodes(table.sample[at], graph)), columns[0])
+    column = choose_list_column(table, graph) if node is None else table.column(node, "node")
+    if node is None:
+        check_list(table, column, graph, "Name the column with --node, or give one id on each line.")
     unused = table.unused([column])
     for at in unused:
         cells = as_text(table.sample[at])
         named = table.named and naming.stem(table.names[at]) in naming.LABEL_WORDS
         repeats = not table.named and cells.is_duplicated().any()
-        if (
-            cells.n_unique() > 1
-            and not _counts_rows(table, at)
-            and (named or repeats or holds_flags(table.sample[at]))
-        ):
+        marks = named or repeats or holds_flags(table.sample[at])
+        if marks and cells.n_unique() > 1 and not is_exported_index(table, at):
             warn(
                 f"every row of {table.origin} is taken, though {table.title(at)} holds "
                 f"{listed(cells.unique(maintain_order=True), 3)}. If only one of these marks the members, "
@@ -123,24 +138,20 @@ def members_of_table(table: Table, graph: Graph, node: str | int | None = None) 
             break
     how = [f"{table.origin}: node {table.title(column)}{table.not_used(unused)}"] * bool(unused)
     members = _all_members(
-        table.cells([column])[0], table.origin, table.names[column] if table.named else None
+        table.cells([column])[0], graph, table.origin, table.names[column] if table.named else None
     )
-    return replace(members, notes=(*table.notes, *how))
+    return replace(members, notes=(*table.notes, *how), recipe=to_json(table.recipe(node=column)))
 
 
-def _counts_rows(table: Table, column: int) -> bool:
-    """Tell an exported index, whose numbers may be those of nodes by chance."""
-    is_number = as_text(table.sample[column]).str.contains(r"^\d+$").all()
-    return table.named and naming.is_row_index(table.names[column]) and bool(is_number)
-
-
-def share_of_nodes(cells: pl.Series, graph: Graph) -> float:
-    """The share of some cells that are nodes, where 7.0 may stand for 7."""
-    return max(share_in_graph(ids, graph) for ids in (cells, without_float_spelling(cells)))
-
-
-def _all_members(ids: pl.Series, origin: str, id_name: str | None) -> Labels:
+def _all_members(ids: pl.Series, graph: Graph, origin: str, id_name: str | None) -> Labels:
     ids = ids.filter(~blank(ids))
+    if len(ids) >= max(5, 0.8 * min(map(len, graph.ids.sides))) and holds_flags(ids):
+        warn(f"{origin} holds only 0 and 1, so it is read as a mark for each node in order, and not as ids.")
+        marked = as_digits(ids).str.starts_with("1").arg_true().cast(pl.Int64)
+        marks = Labels(marked, pl.repeat(MEMBER, len(marked), eager=True), None, origin, None)
+        return replace(
+            fitted(replace(marks, numbering=Numbering(len(ids), from_file=True)), graph), numbering=None
+        )
     return Labels(ids, pl.repeat(MEMBER, len(ids), eager=True), None, origin, id_name)
 
 

@@ -13,8 +13,9 @@ from seedreach.graph.values import is_from
 from seedreach.ingest.guess import names as naming
 from seedreach.ingest.guess.id_column import choose_node_column
 from seedreach.ingest.guess.names import is_node_columns
+from seedreach.ingest.guess.numbers import read_amounts
 from seedreach.ingest.guess.sides import numbered_side, side_of
-from seedreach.ingest.table import Table, as_table, blank, is_frame, table_of
+from seedreach.ingest.table import Table, as_table, blank, is_frame, is_row_index, table_of
 from seedreach.wording import counted, listed, quoted
 
 
@@ -40,7 +41,7 @@ def _per_node(graph: Graph, data: Any, what: str) -> tuple[NDArray[np.float64], 
     column = naming.find_named(table.names, [what, f"{what}s", f"{what}es"], everything)
     node = choose_node_column(table, column)
     if column is None:
-        others = [at for at in everything if at != node and not naming.is_row_index(table.names[at])]
+        others = [at for at in everything if at != node and not is_row_index(table.names[at])]
         if len(others) != 1:
             raise InputError(
                 f"{table.origin} needs a column of nodes and one called {what!r}. "
@@ -49,7 +50,7 @@ def _per_node(graph: Graph, data: Any, what: str) -> tuple[NDArray[np.float64], 
         column = others[0]
     ids, cells = table.cells([node, column])
     rows = ~blank(ids) & ~blank(cells)
-    amounts = table.amounts(cells, what, "Correct it, or remove the row.", rows)
+    amounts, _ = read_amounts(table, cells, what, "Correct it, or remove the row.", rows)
     ids = ids.filter(rows)
     side = side_of(graph, ids, table.names[node], table.origin)
     positions = graph.ids.find(ids, side)

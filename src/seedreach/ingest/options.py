@@ -1,11 +1,12 @@
 """What the user can say about how to read an input. The command imports this, so it imports no NumPy."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from seedreach.errors import InputError
-from seedreach.wording import listed, quoted
+from seedreach.ingest.recipe import NO_RECIPE, TableRecipe
+from seedreach.wording import listed, option, quoted
 
 # "nodes" is any other table about nodes, such as their masses.
 Role = Literal["edges", "labels", "features", "nodes"]
@@ -26,10 +27,11 @@ def give_rows(role: Role) -> str:
 
 @dataclass(frozen=True)
 class FileOptions:
-    """None leaves a choice to the reader. `read_graph` documents all but the last.
+    """None leaves a choice to the reader. `read_graph` documents all but the last two.
 
     Attributes:
         are_ids: Tells which of some texts are nodes, for a file that may be a plain list of them.
+        recipe: How a model read the file that this one follows.
     """
 
     header: bool | None = None
@@ -41,6 +43,7 @@ class FileOptions:
     count_from: int | None = None
     layout: str | None = "pairs"
     are_ids: Callable[[Sequence[str]], Sequence[bool]] | None = None
+    recipe: TableRecipe = NO_RECIPE
 
 
 @dataclass(frozen=True)
@@ -51,11 +54,17 @@ class EdgeOptions:
     target: str | int | None = None
     weight: str | int | bool | None = None
     bipartite: bool | None = None
+    recipe: TableRecipe = NO_RECIPE  # A model's, which serves where the user has said nothing.
 
     @property
     def names_columns(self) -> bool:
         """Whether the user has chosen a column, and so has said that there is a row for each edge."""
         return not (self.source is None and self.target is None and isinstance(self.weight, bool | None))
+
+    def following(self, recipe: TableRecipe) -> "EdgeOptions":
+        """Read edges as a model's were read."""
+        ignores_weights = self.weight is None and recipe.unweighted
+        return replace(self, weight=False if ignores_weights else self.weight, recipe=recipe)
 
 
 @dataclass(frozen=True)
@@ -69,6 +78,12 @@ class LabelOptions:
     layout: str | None = None
     unlabelled: Any = None
     count_from: int | None = None
+    noun: str = "label"  # Or "value", for numbers.
+
+    def __post_init__(self) -> None:
+        check_layout("labels", self.layout)
+        if self.count_from not in (None, 0, 1):
+            raise InputError(f"give {option('count_from')} 0 or 1.")
 
     @property
     def names_columns(self) -> bool:

@@ -12,15 +12,17 @@ from seedreach.errors import InputError
 from seedreach.graph.adjacency import from_edges
 from seedreach.graph.graph import Graph, with_nodes
 from seedreach.graph.ids import sort_values
-from seedreach.graph.lookalikes import check_absent, check_classes
+from seedreach.graph.lookalikes import near_miss
 from seedreach.graph.problem import Problem
 from seedreach.graph.seeds import Seeds, no_seeds
 from seedreach.graph.values import as_text, without_float_spelling
+from seedreach.ingest.checks.ids import check_absent, check_classes
 from seedreach.ingest.checks.labels import better_columns, check_not_edges, check_reading
 from seedreach.ingest.graph import as_graph
 from seedreach.ingest.guess.sides import side_of
 from seedreach.ingest.labels.labels import Labels
 from seedreach.ingest.labels.objects import as_labels
+from seedreach.ingest.recipe import Recipe, recipe_of, to_json
 from seedreach.wording import counted, listed, quoted, warn
 
 
@@ -34,7 +36,7 @@ def as_problem(graph: Any, labels: Any = None) -> Problem:
     if labels is None:
         side = graph.side if graph.side is not None else int(graph.two_mode)
         check_reading(graph)
-        return _problem(graph, no_seeds(), side, [])
+        return _problem(graph, no_seeds(), side, [], None)
 
     labels = as_labels(labels, graph)
     if not len(labels.nodes):
@@ -55,7 +57,7 @@ def as_problem(graph: Any, labels: Any = None) -> Problem:
     notes = []
     absent = labels.nodes.filter(positions < 0)
     if len(absent):
-        check_absent(absent, graph.ids.sides[side].values, labels.origin)
+        check_absent(absent, graph.ids.sides[side], labels.origin)
         graph, note = _with_lone_nodes(graph, absent, side, "labelled node")
         notes.append(note)
         if advice or 2 * len(absent) > len(positions):
@@ -71,7 +73,7 @@ def as_problem(graph: Any, labels: Any = None) -> Problem:
     check_reading(graph, labels, seeds)
     if len(seeds) == len(graph.ids.sides[side]) and "unlabelled" not in labels.settled:
         notes.append("every node is a seed (--unlabelled names a class that stands for no label)")
-    return _problem(graph, seeds, side, notes)
+    return _problem(graph, seeds, side, notes, labels)
 
 
 def _unlabelled_without_edges(graph: Graph, labels: Labels, side: int) -> pl.Series:
@@ -91,14 +93,15 @@ def _some(ids: pl.Series) -> str:
     return listed(dict.fromkeys(ids.head(100)), 3)
 
 
-def _problem(graph: Graph, seeds: Seeds, side: int, notes: list[str]) -> Problem:
+def _problem(graph: Graph, seeds: Seeds, side: int, notes: list[str], labels: Labels | None) -> Problem:
     targets = graph.ids.span(side)
     mass = np.zeros(graph.n_nodes)
     span = slice(targets.start, targets.stop)
     mass[span] = 1 if graph.mass is None else graph.mass[span]
     if graph.two_mode:
         notes.append(f"the results are for {quoted(graph.side_names[side])} (--side chooses the other side)")
-    return Problem(graph, seeds, mass, targets, (*graph.notes, *seeds.notes, *notes))
+    recipe = Recipe(recipe_of(graph.reading), recipe_of(labels))
+    return Problem(graph, seeds, mass, targets, (*graph.notes, *seeds.notes, *notes), recipe=to_json(recipe))
 
 
 def _check_some_seed_has_an_edge(
@@ -116,6 +119,7 @@ def _check_some_seed_has_an_edge(
         f"ids in the graph look like {listed(graph.ids.take(graph.ids.span(side)[:5]))}. "
         + (
             advice
+            or near_miss(labels.nodes, graph.ids.sides[side].values)
             or "Spell them alike, or name the column of ids with --node (in Python, read_labels(..., node=))."
         )
     )

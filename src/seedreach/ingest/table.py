@@ -1,17 +1,17 @@
 """A table of the user's, which knows where its rows came from."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
 from seedreach.errors import InputError
-from seedreach.graph.values import as_series, as_text, is_from, is_text
-from seedreach.ingest.guess.numbers import as_numbers, unclear_number, without_unit
-from seedreach.wording import listed, option, quoted, warn
+from seedreach.graph.values import as_series, is_from, is_text
+from seedreach.ingest.recipe import TableRecipe
+from seedreach.wording import listed, option, quoted
 
 
 def _row_number(row: int) -> str:
@@ -25,7 +25,7 @@ class Table:
     Attributes:
         origin: What messages call the table: a file's name, say.
         names: The header, or "1", "2", ... if `named` is False.
-        fetch: Gives the columns at some positions.
+        columns: As the user gave them. `fetch` makes series of them.
         sample: The first rows of each column, for telling what it holds.
         locate: Says where a row is, as in "line 12".
         from_text: Whether the cells were text, so that integers from `fetch` stand for their text.
@@ -33,12 +33,13 @@ class Table:
         doubt: Why the first row may have been taken wrongly for a header, or for data.
         lists_nodes: Whether the table is a graph file's nodes, and then their attributes.
         layout: What the rows hold, if the file's form has told.
+        encoding: That of its file, unless it is Unicode.
     """
 
     origin: str
     names: tuple[str, ...]
     named: bool
-    fetch: Callable[[Sequence[int]], list[pl.Series]]
+    columns: Sequence[Any]
     sample: tuple[pl.Series, ...]
     locate: Callable[[int], str] = _row_number
     from_text: bool = False
@@ -48,6 +49,11 @@ class Table:
     lists_nodes: bool = False
     notes: tuple[str, ...] = ()
     layout: str | None = None
+    encoding: str | None = None
+
+    def fetch(self, columns: Iterable[int]) -> list[pl.Series]:
+        """Return some columns, in which integers may stand for text."""
+        return [as_series(self.columns[at]) for at in columns]
 
     def cells(self, columns: Sequence[int]) -> list[pl.Series]:
         """Return some columns, with the types that the user gave them."""
@@ -70,6 +76,10 @@ class Table:
         taken = set(used)
         return [at for at, cells in enumerate(self.sample) if at not in taken and not blank(cells).all()]
 
+    def others(self, *taken: int | None) -> list[int]:
+        """List the other columns, without the row numbers that pandas and R export."""
+        return [at for at, name in enumerate(self.names) if at not in taken and not is_row_index(name)]
+
     def not_used(self, columns: Sequence[int]) -> str:
         """End a note with the columns that were left out."""
         titles = [self.title(at) if self.names[at] else "the row index" for at in columns[:6]]
@@ -78,10 +88,8 @@ class Table:
     def column(self, choice: str | int, setting: str) -> int:
         """Find the column that the user means by a name, in any case, or a number counted from 1."""
         wanted = str(choice).strip()
-        for spelling in (str, str.casefold):
-            names = [spelling(name) for name in self.names]
-            if spelling(wanted) in names:
-                return names.index(spelling(wanted))
+        if (found := find_name(self.names, wanted)) is not None:
+            return found
         if wanted.isdecimal() and 1 <= int(wanted) <= len(self.names):
             return int(wanted) - 1
         has = f"Its columns are {listed(self.names, 20)}." if self.named else "It has no header."
@@ -90,49 +98,21 @@ class Table:
             f"Give {option(setting)} a name, or a number from 1 to {len(self.names)}."
         )
 
-    def numbers(self, column: pl.Series) -> pl.Series:
-        """Read a column as floats, with null where a cell is not a number."""
-        return as_numbers(column, self.decimal, comma_is_likely=self.separator != ",")
+    def recipe(self, **roles: int | None) -> TableRecipe:
+        """Start a recipe with the columns that have been given roles."""
+        given = {role: at for role, at in roles.items() if at is not None}
+        return TableRecipe(self.names, self.named, self.from_text, self.layout, given, encoding=self.encoding)
 
-    def holds_numbers(self, column: int) -> bool:
-        """Tell whether a column holds numbers, if perhaps with some bad cells among them."""
-        cells = self.sample[column]
-        if cells.dtype.is_temporal() or cells.dtype.is_nested():
-            return False
-        n_numbers = self.numbers(cells).count()
-        return n_numbers > 0 and 2 * n_numbers >= (~blank(cells)).sum()
+    def __getstate__(self) -> dict[str, Any]:
+        # Neither a local function nor a series of objects can be pickled. Rows then go by their numbers.
+        plain = {
+            part: [cells.to_list() if cells.dtype == pl.Object else cells for cells in series]
+            for part, series in (("columns", self.fetch(range(len(self.names)))), ("sample", self.sample))
+        }
+        return vars(self) | plain | {"locate": _row_number}
 
-    def amounts(
-        self, column: pl.Series, what: str, remedy: str, rows: pl.Series | None = None
-    ) -> NDArray[np.float64]:
-        """Read a column of finite numbers that are not negative. With a mask of `rows`, read only those."""
-        column, scale = without_unit(column)
-        numbers = self.numbers(column) if scale == 1 else self.numbers(column) / scale
-        bad = ~(numbers.is_finite() & (numbers >= 0)).fill_null(False)
-        if rows is not None:
-            bad, numbers = bad & rows, numbers.filter(rows)
-        if bad.any():
-            row = int(bad.arg_true()[0])
-            cell = "missing" if column[row] in (None, "") else quoted(column[row])
-            raise InputError(
-                f"{self.place(row)}: the {what} is {cell}, but it must be a number, 0 or more. {remedy}"
-            )
-        if (
-            self.decimal is None
-            and (unclear := unclear_number(column, points_too=self.separator == ";")) is not None
-        ):
-            warn(
-                f"{self.place(unclear)}: the {what} {quoted(column[unclear])} is read as "
-                f"{self.numbers(column)[unclear]:g}. If that is wrong, name the decimal mark with "
-                f"{option('decimal')}."
-            )
-        return numbers.to_numpy()
-
-
-def holds_dates(column: pl.Series) -> bool:
-    """Tell whether every cell that is filled is a date."""
-    dates = r"^(\d{4}-\d\d-\d\d|\d\d?[/.]\d\d?[/.]\d{4}|\d\d?-[A-Z][a-z]{2}-\d{2,4})([ T]\d\d?:.*)?$"
-    return len(column) > 0 and bool(as_text(column).str.contains(dates).all())
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, sample=tuple(map(as_series, state["sample"])))
 
 
 def blank(column: pl.Series) -> pl.Series:
@@ -142,6 +122,13 @@ def blank(column: pl.Series) -> pl.Series:
             [cell is None or (isinstance(cell, str) and not cell) for cell in column], dtype=pl.Boolean
         )
     return column.cast(pl.String).eq_missing("") | column.is_null() if is_text(column) else column.is_null()
+
+
+def find_name(names: Sequence[str], wanted: str | None) -> int | None:
+    """Find a name as it is spelled, or else in any case."""
+    if wanted is None or wanted in names:
+        return None if wanted is None else names.index(wanted)
+    return next((at for at, name in enumerate(names) if name.casefold() == wanted.casefold()), None)
 
 
 SAMPLE_ROWS = 1000
@@ -154,7 +141,7 @@ def table_of(origin: str, names: Iterable[object] | None, columns: Sequence[Any]
         origin,
         tuple(str(name).strip() for name in header),
         named=names is not None,
-        fetch=lambda wanted: [as_series(columns[at]) for at in wanted],
+        columns=columns,
         sample=tuple(as_series(getattr(column, "iloc", column)[:SAMPLE_ROWS]) for column in columns),
     )
 
@@ -204,3 +191,8 @@ def as_table(data: Any, origin: str) -> Table:
         if rows
         else table_of(origin, None, [[], []])
     )
+
+
+def is_row_index(name: str) -> bool:
+    """Tell whether pandas or R would give this name to the row numbers that they export."""
+    return bool(re.fullmatch(r"|Unnamed: \d+(\.\d+)?|__index_level_\d+__|\.\.\.1", name))

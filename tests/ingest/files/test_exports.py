@@ -105,6 +105,6 @@ def test_features_with_decimal_commas(file, above):
 
 def test_features_after_an_index_with_no_header(file):
     path = file(PEOPLE.to_csv(header=False))
-    with pytest.warns(sr.SeedreachWarning, match="counts the rows.*--feature-node"):
+    with pytest.warns(sr.SeedreachWarning, match="column 2 holds nodes too.*--feature-node"):
         features_of(sr.read_features(path))
     assert features_of(sr.read_features(path, node=2))["3"] == [1, 11, 21, 31, 41, 51]

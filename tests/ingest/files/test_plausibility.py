@@ -158,7 +158,7 @@ def test_two_rows_that_are_no_edges_do_not_hide_each_other(file):
 
 
 @pytest.mark.parametrize(
-    "rows", ["1,2\n", "0,633\n0,862\n1,2\n", RING, "17,4\n4,9\n"], ids=["tiny", "sorted", "from 1", "any"]
+    "rows", ["2,1\n", "0,633\n0,862\n1,2\n", RING, "17,4\n4,9\n"], ids=["tiny", "sorted", "from 1", "any"]
 )
 def test_the_header_of_an_unnamed_pandas_frame_is_pointed_out(file, rows):
     headed = file("0,1\n" + rows)
@@ -175,6 +175,7 @@ def test_the_header_of_an_unnamed_pandas_frame_is_pointed_out(file, rows):
         ("0,1\n1,0\n1,2\n", 3),
         ("0,1\n0,2\n0,3\n1,3\n", 4),
         ("0,1\n1,2\n2,3\n3,0\n", 4),
+        ("0,1\n1,2\n", 2),
         ("0 1\n1 2\n", 2),
         ("# a path\n0,1\n1,2\n", 2),
         ("0,1\nann,bo\nbo,cy\n", 2),

@@ -67,7 +67,9 @@ def test_objects(values):
     [
         ("node,v\n1,2\n3,-inf\n", "line 3: the value '-inf' is infinite"),
         ("node,v\n1,NA\n2,2\n3,1e200\n", "line 4: the value '1e200' is beyond"),
-        ("node,v\n1,$4\n3,5\n", "line 2: .* not a plain number"),
+        ("node,v\n1,4 or 5\n3,5\n", "line 2: .* not a plain number"),
+        ("node,v\n1,$4\n3,€5\n", "line 3: .* one unit"),
+        ("node,v\n1,4%\n3,0.5\n", "line 3: .* one unit"),
         ("node,v\n1,4\n3,5\n4,soon\n", "line 4: .* --unlabelled 'soon'"),
         ("node,v\n1,red\n3,blue\n", "if these are classes"),
         ("node,v\n1,2020-01-01\n", "is a date"),

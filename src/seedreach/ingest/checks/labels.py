@@ -16,10 +16,12 @@ from seedreach.graph.reading import fingerprints
 from seedreach.graph.seeds import Seeds
 from seedreach.graph.values import as_series, as_text
 from seedreach.ingest.guess import names as naming
+from seedreach.ingest.guess.dates import holds_dates
 from seedreach.ingest.guess.id_column import share_in_graph
+from seedreach.ingest.guess.numbers import gap_code
 from seedreach.ingest.labels.labels import Labels, as_whole
 from seedreach.ingest.options import layout_option
-from seedreach.ingest.table import holds_dates
+from seedreach.ingest.recipe import recipe_of
 from seedreach.wording import counted, listed, option, quoted, warn
 
 # Fewer edges or classes than this make a toy, in which any shape is likely.
@@ -258,7 +260,7 @@ def _are_nodes(classes: pl.Series, graph: Graph) -> bool:
 
 def _has_one_edge_a_node(graph: Graph) -> bool:
     """A table of labels that is read as edges leads from each node to its class, and no further."""
-    if graph.reading is None or graph.n_edges > graph.n_nodes:
+    if graph.reading is None or not recipe_of(graph.reading).name("source") or graph.n_edges > graph.n_nodes:
         return False
     indptr, indices, _ = graph.adjacency("forward")
     degrees = np.diff(indptr)
@@ -331,3 +333,24 @@ def check_words(labels: Labels, classes: pl.Series, *, covers_graph: bool) -> No
 def odd_ones(numbers: pl.Series) -> pl.Series:
     """Mark the one word among numbers, or the one number among words. Words are given as nulls."""
     return numbers.is_null() if numbers.null_count() == 1 else numbers.is_not_null() & (numbers.count() == 1)
+
+
+def check_total(given: Labels, graph: Graph) -> None:
+    """A spreadsheet's last row may sum the others, and would be by far the largest value."""
+    values, last = given.values.to_numpy(), given.nodes[-1:]
+    is_sum = len(values) > 3 and values[-1] and np.isclose(values[:-1].sum(), values[-1], rtol=1e-4, atol=0)
+    if is_sum and not share_in_graph(last, graph):
+        warn(
+            f"{given.origin}: {quoted(last[0])} is read as a node, but has no edge, and its value is the sum "
+            "of the others. If the row is a total, remove it."
+        )
+
+
+def check_gap_codes(given: Labels) -> None:
+    if "unlabelled" not in given.settled and (found := gap_code(given.values.to_numpy())):
+        code, count = found
+        warn(
+            f"{given.origin}: {code} is an ordinary value here, in {counted(count, 'row')}. If it means that "
+            f"there is none, pass --unlabelled {code} (in Python, read_values(..., unlabelled={code})); "
+            "if not, --unlabelled '' silences this."
+        )

@@ -1,102 +1,34 @@
-"""Keep the labels out of the features, and warn of columns that would flatter a result.
+"""Find features that would flatter a result: copies of the labels, and columns that give them away.
 
 Every test asks how likely its finding is by chance, so few seeds or many columns raise no false alarm.
 """
 
 import numpy as np
 import polars as pl
+import scipy  # It imports its stats, which takes long, when they are first used.
 from scipy import sparse, special
 
 from seedreach.arrays import Array, Sparse
 from seedreach.graph.features import Feature
 from seedreach.graph.problem import Problem
-from seedreach.ingest.features.blocks import without_columns
-from seedreach.ingest.features.reading import LABELS, Reading
-from seedreach.ingest.features.rows import in_parts
 from seedreach.ingest.guess import names as naming
-from seedreach.ingest.guess.dates import as_truths
+from seedreach.ingest.guess.column import as_truths
 from seedreach.ingest.guess.kinds import how_to_set
-from seedreach.wording import listed, quoted, warn
+from seedreach.wording import listed, warn
 
-_FALSE_ALARMS = 1e-3
+FALSE_ALARMS = 1e-3
 # A column gives the label away if it leaves less than this share of the disagreement that chance would.
 _NEARLY_PERFECT = 0.1
 # A copy of the labels does more harm than the loss of a column that only happens to match them.
 _BOLDER_WITH_COPIES = 10
 _JUDGED_SEEDS = 5000
 
-
-def filled_rows(feature: Feature) -> Array:
-    """Mark the nodes that have a value."""
-    values = feature.values
-    if not isinstance(values, np.ndarray):
-        return np.diff(values.indptr) > 0
-    filled: Array = ~np.isnan(values[:, 0])
-    if values.shape[1] > 1 and not filled.all():
-        for rows, part in in_parts(values):
-            filled[rows] = ~np.isnan(part).all(axis=1)
-    return filled
+# A column gives the values away if it explains this share of the variance of their ranks. Five ranges do.
+_NEARLY_ALL = 0.95
+_FEWEST_SEEDS = 8
 
 
-def screen(reading: Reading, problem: Problem) -> Array:
-    """Leave out the features that must not be used, warn of the doubtful, and mark the nodes with any."""
-    masks = [filled_rows(feature) for feature in reading.features]
-    described = np.zeros(problem.graph.n_nodes, dtype=bool)
-    for filled in masks:
-        described |= filled
-    seeds = _Seeds(
-        problem,
-        sum(
-            len(feature.columns) if feature.kind in ("vector", "counts") else 1
-            for feature in reading.features
-        ),
-    )
-    kept, covered = [], np.zeros_like(described)
-    for feature, filled in zip(reading.features, masks, strict=True):
-        if not filled.any():
-            reading.left_out["empty"].append(feature.name)
-            continue
-        if copies := seeds.copies_of_labels(feature, filled):
-            if feature.kind not in ("vector", "counts") or len(copies) == len(feature.columns):
-                reading.left_out[LABELS].append(feature.name)
-                continue
-            reading.left_out[LABELS] += [feature.columns[at] for at in copies]
-            feature = without_columns(feature, copies)
-        if reading.kinds.of(feature.name) is None and _is_for_seeds_only(filled, described, problem):
-            reading.left_out["filled only for seeds"].append(feature.name)
-            whole = feature.name == reading.origin
-            warn(
-                f"{reading.origin}{'' if whole else f': {quoted(feature.name)}'} is filled only for labelled "
-                "nodes, and is left out. Fill it in for the others, or keep it with "
-                f"{how_to_set('*' if whole else feature.name, feature.kind)}."
-            )
-            continue
-        if telling := seeds.giveaways(feature, filled):
-            warn(
-                f"{reading.origin}: {listed(telling)} gives the labels away: it predicts the seeds' almost "
-                f"perfectly. If it was made from them, leave it out with {how_to_set(telling[0], 'ignore')}."
-            )
-        kept.append(feature)
-        covered |= filled
-    reading.features[:] = kept
-    return covered
-
-
-def _is_for_seeds_only(filled: Array, described: Array, problem: Problem) -> bool:
-    seeds, n_targets = problem.seeds.nodes, len(problem.targets)
-    n_filled = int(filled[seeds].sum())
-    if n_filled < max(2, filled.sum()):
-        return False
-    # Where most nodes are labelled, the rest are often those of which nothing at all is known.
-    others = np.zeros_like(filled)
-    others[problem.targets.start : problem.targets.stop] = True
-    others[seeds] = False
-    n_others = int((others & described if 2 * len(seeds) > n_targets else others).sum())
-    chance = (len(seeds) / (len(seeds) + n_others)) ** n_filled
-    return 20 * n_others >= n_targets and (n_filled == len(seeds) or chance < _FALSE_ALARMS)
-
-
-class _Seeds:
+class SeedSample:
     """Some of the seeds, in an order that has nothing to do with their classes."""
 
     def __init__(self, problem: Problem, n_tests: int) -> None:
@@ -107,7 +39,7 @@ class _Seeds:
         self.label_sets = _row_codes(self.labels)
         self.classes = pl.Series([str(value) for value in seeds.classes], dtype=pl.String)
         self.numbers = self.classes.cast(pl.Float32, strict=False).fill_null(as_truths(self.classes))
-        self.log_limit = np.log(_FALSE_ALARMS / max(n_tests, 1))
+        self.log_limit = np.log(FALSE_ALARMS / max(n_tests, 1))
 
     def copies_of_labels(self, feature: Feature, filled: Array) -> list[int]:
         """Find the columns that repeat the labels: as numbers, or as items named like the classes."""
@@ -193,3 +125,65 @@ def _row_codes(matrix: Sparse) -> Array:
     """Number the rows so that equal rows have equal numbers."""
     sums = matrix @ np.random.default_rng(0).random(matrix.shape[1])
     return np.unique(sums, return_inverse=True)[1]
+
+
+def check_giveaways(problem: Problem, values: Array) -> None:
+    if not problem.features or len(values) < _FEWEST_SEEDS:
+        return
+    chosen = np.random.default_rng(0).permutation(len(values))[:_JUDGED_SEEDS]
+    nodes, values = problem.seeds.nodes[chosen], values[chosen]
+    limit = FALSE_ALARMS / sum(len(one.columns) if one.kind == "vector" else 1 for one in problem.features)
+    telling = [
+        name
+        for feature in problem.features
+        for name, column in _columns_of(feature, nodes)
+        if _tells(column, values, limit, ordered=feature.kind != "category")
+    ]
+    if telling:
+        warn(
+            f"{listed(telling)} gives the values away: it puts the seeds in almost exactly their order. "
+            f"If it was made from them, leave it out with {how_to_set(telling[0], 'ignore')}."
+        )
+
+
+def _columns_of(feature: Feature, nodes: Array) -> list[tuple[str, Array]]:
+    """The columns of numbers, or a category's codes, with NaN for a gap."""
+    rows = feature.values[nodes]
+    if isinstance(rows, np.ndarray):
+        return [(name or feature.name, rows[:, at]) for at, name in enumerate(feature.columns)]
+    if feature.kind == "category":
+        codes = rows @ np.arange(1.0, rows.shape[1] + 1)
+        return [(feature.name, np.where(codes > 0, codes, np.nan))]
+    if feature.kind == "text":
+        return []
+    filled = np.flatnonzero(2 * np.bincount(rows.indices) > len(nodes))
+    return [
+        (feature.columns[at], column) for at, column in zip(filled, rows[:, filled].toarray().T, strict=True)
+    ]
+
+
+def _tells(column: Array, values: Array, limit: float, *, ordered: bool) -> bool:
+    known = ~np.isnan(column)
+    column, values, n_known = column[known], values[known], int(known.sum())
+    if n_known < max(_FEWEST_SEEDS, len(known) / 2) or not np.ptp(column) or not np.ptp(values):
+        return False
+    distinct, ties = np.unique(values, return_counts=True)
+    # Values that repeat are also classes, and a column that parts those has had its warning already.
+    n_changes = np.count_nonzero(np.diff(values[np.argsort(column, kind="stable")]))
+    if 2 * len(distinct) <= n_known and n_changes < len(distinct):
+        return False
+    # Where nearly all the values are equal, a rare mark can match the rest by chance.
+    if n_known - ties.max() < _FEWEST_SEEDS - 1:
+        return False
+    ranks = scipy.stats.rankdata(values)
+    if ordered:
+        fit, n_fitted = scipy.stats.rankdata(column), 1
+    else:
+        groups = np.unique(column, return_inverse=True)[1]
+        fit, n_fitted = (np.bincount(groups, ranks) / np.bincount(groups))[groups], int(groups.max())
+    if 3 * n_fitted > n_known or not np.ptp(fit):
+        return False
+    left = max(0.0, 1 - np.corrcoef(fit, ranks)[0, 1] ** 2)
+    n_free = n_known - 1 - n_fitted
+    by_chance = special.betainc(n_free / 2, n_fitted / 2, left)
+    return bool(left * (n_known - 1) / n_free <= 1 - _NEARLY_ALL and by_chance < limit)

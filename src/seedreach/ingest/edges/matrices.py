@@ -14,6 +14,7 @@ from seedreach.graph.ids import NodeIds
 from seedreach.graph.limits import check_declared_nodes
 from seedreach.graph.values import as_text
 from seedreach.ingest.guess.matrix_table import is_bare_square, is_cross_table, matrix_headings
+from seedreach.ingest.guess.numbers import holds_numbers, read_amounts
 from seedreach.ingest.options import UNWEIGHTED, EdgeOptions
 from seedreach.ingest.table import Table, blank
 
@@ -33,7 +34,7 @@ def edges_of_matrix(
             f"{origin} is {n_rows:,} by {n_columns:,}. Only a two-mode graph's can be other than square."
         )
     two_mode = bool(options.bipartite) or n_rows != n_columns
-    ids = NodeIds.numbered(*matrix.shape[: 1 + two_mode])
+    ids = NodeIds.numbered(*matrix.shape[: 1 + two_mode], origin=origin)
     rows: Array
     columns: Array
     if sparse.issparse(matrix):
@@ -60,13 +61,7 @@ def edges_of_matrix(
 
 
 def edges_of_index(
-    index: Any,
-    weights: Any,
-    n_nodes: int | None,
-    options: EdgeOptions,
-    *,
-    count_from: int = 0,
-    available: int | None = None,
+    index: Any, weights: Any, n_nodes: int | None, options: EdgeOptions, count_from: int = 0
 ) -> Edges:
     """Read a 2 by m array of node numbers, as PyTorch Geometric holds edges."""
     if index.ndim != 2 or len(index) != 2 or index.dtype.kind not in "iuf":
@@ -80,7 +75,7 @@ def edges_of_index(
         raise InputError("edge_index holds a negative number. Number the nodes from 0.")
     sizes = [int(ends.max()) + 1 if len(ends) else 0 for ends in index]
     shape = sizes if options.bipartite else [max(*sizes, n_nodes or 0)] * 2
-    check_declared_nodes(max(shape), "edge_index", available=available)
+    check_declared_nodes(max(shape), "edge_index")
     values = np.ones(index.shape[1], dtype=bool) if weights is None else np.asarray(weights)
     if values.shape != index.shape[1:]:
         raise InputError(
@@ -103,7 +98,7 @@ def edges_of_matrix_table(table: Table, options: EdgeOptions) -> Edges | None:
     has_row_names = headings is not None or is_crossed
     if not (has_row_names or is_bare_square(table)):
         return None
-    if not all(table.holds_numbers(at) or blank(table.sample[at]).all() for at in range(1, width)):
+    if not all(holds_numbers(table, at) or blank(table.sample[at]).all() for at in range(1, width)):
         return None
     columns = table.cells(range(width))
     rows = ~blank(columns[0])
@@ -117,7 +112,9 @@ def edges_of_matrix_table(table: Table, options: EdgeOptions) -> Edges | None:
     if headings is not None:
         order = [headings.index(node) + 1 for node in as_text(ids)]
     remedy = "Correct it, or give a row for each edge."
-    entries = [table.amounts(as_text(columns[at]).fill_null("0"), "weight", remedy, rows) for at in order]
+    entries = [
+        read_amounts(table, as_text(columns[at]).fill_null("0"), "weight", remedy, rows)[0] for at in order
+    ]
     options = replace(options, bipartite=True) if is_crossed else options
     edges = edges_of_matrix(np.column_stack(entries), options, table.origin)
     sides = [ids, pl.Series(table.names[1:])] if is_crossed else [ids] * len(edges.ids.sides)

@@ -13,20 +13,27 @@ from numpy.typing import NDArray
 from seedreach.errors import InputError
 from seedreach.graph.edges import Edges, with_names
 from seedreach.graph.ids import NodeIds
+from seedreach.graph.reading import Reading
 from seedreach.graph.values import as_series
 from seedreach.ingest.guess import names as naming
+from seedreach.ingest.guess.numbers import read_amounts
 from seedreach.ingest.network import ListedGraph, second_side
 from seedreach.ingest.options import UNWEIGHTED, EdgeOptions
+from seedreach.ingest.recipe import TableRecipe, to_json
 from seedreach.ingest.table import table_of
 from seedreach.wording import counted, listed, option, quoted
 
 
 def edges_of_network(network: ListedGraph, options: EdgeOptions) -> Edges:
     """Check a network's weights, and put its nodes in canonical order."""
-    weights, note = _weights(network, options.weight)
+    before = options.recipe.name("weight")
+    choice = before if options.weight is None and before in network.edge_attributes else options.weight
+    weights, name, note = _weights(network, choice)
+    recipe = TableRecipe((name,), header=True, roles={"weight": 0}) if name else TableRecipe()
     ids = NodeIds.numbered(len(network.nodes))
     sources, targets = network.ends.T
     edges = Edges(ids, sources, targets, weights, network.undirected, notes=(*network.notes, *note))
+    edges = replace(edges, reading=Reading(network.origin, recipe=to_json(recipe)))
     if not (network.two_mode if options.bipartite is None else options.bipartite):
         return with_names(edges, network.nodes)
 
@@ -46,19 +53,19 @@ def edges_of_network(network: ListedGraph, options: EdgeOptions) -> Edges:
 
 def _weights(
     network: ListedGraph, choice: str | int | bool | None
-) -> tuple[NDArray[np.float64] | None, list[str]]:
+) -> tuple[NDArray[np.float64] | None, str | None, list[str]]:
+    """Give the weights, the attribute that they come from, and notes."""
     names = list(network.edge_attributes)
     if choice is False:
-        return None, []
+        return None, None, []
     if choice is None or choice is True:
         numeric = [at for at, name in enumerate(names) if _holds_numbers(network.edge_attributes[name])]
         at = naming.find_named(names, ["weight"], range(len(names)))
         at = naming.find_named(names, naming.WEIGHT_WORDS, numeric) if at is None else at
         if at is None:
             unused = [names[at] for at in numeric if names[at] != "id"]
-            return None, [
-                f"{network.origin}: edge attributes not used: {listed(unused)} (--weight names one)"
-            ] if unused else []
+            note = f"{network.origin}: edge attributes not used: {listed(unused)} (--weight names one)"
+            return None, None, [note] if unused else []
         choice = names[at]
     elif choice not in names:
         has = f"They have {listed(names, 20)}" if names else "They have none"
@@ -72,15 +79,13 @@ def _weights(
     if n_missing := sum(cell is None for cell in cells):
         note += f", and 1 for {counted(n_missing, 'edge')} without it"
     # As text, so that a NaN is reported and not taken for a missing weight.
-    column = pl.Series(
-        [
-            "1" if cell is None else str(int(cell) if isinstance(cell, bool | np.bool_) else cell)
-            for cell in cells
-        ],
-        dtype=pl.String,
-    )
+    texts = [
+        "1" if cell is None else str(int(cell) if isinstance(cell, bool | np.bool_) else cell)
+        for cell in cells
+    ]
     table = replace(table_of(network.origin, None, []), locate=lambda row: _edge_name(network, row))
-    return table.amounts(column, "weight", f"Correct it, or ignore the weights with {UNWEIGHTED}."), [note]
+    remedy = f"Correct it, or ignore the weights with {UNWEIGHTED}."
+    return read_amounts(table, pl.Series(texts, dtype=pl.String), "weight", remedy)[0], str(choice), [note]
 
 
 def _holds_numbers(cells: list[Any]) -> bool:

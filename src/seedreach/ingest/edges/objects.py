@@ -94,13 +94,8 @@ def _as_array(values: Any) -> Any:
     return np.asarray(values.detach().cpu() if is_from(values, "torch") else values)
 
 
-def edges_of_array(
-    array: Any, options: EdgeOptions, origin: str = _ORIGIN, count_from: int = 0, available: int | None = None
-) -> Edges:
-    """Tell an adjacency matrix, rows of edges and an `edge_index` apart by their shape.
-
-    `count_from` is the id of the array's node 0, and `available` the bytes of memory, if they are known.
-    """
+def edges_of_array(array: Any, options: EdgeOptions, origin: str = _ORIGIN, count_from: int = 0) -> Edges:
+    """Tell an adjacency matrix, rows of edges and an `edge_index` apart by shape. `count_from` is node 0's id."""
 
     def of_rows(rows: Any) -> Edges:
         edges = edges_of_table(as_table(rows, origin), options)
@@ -134,7 +129,7 @@ def edges_of_array(
     if n_rows == 2 and whole and count_from and array.all():
         return of_rows(array.T)
     if n_rows == 2 and whole:
-        return edges_of_index(array, None, None, options, count_from=count_from, available=available)
+        return edges_of_index(array, None, None, options, count_from=count_from)
     if n_columns in (2, 3) and (array[:, :2] == np.floor(array[:, :2].astype(float))).all():
         return of_rows(array)
     raise InputError(

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -10,23 +11,27 @@ from numpy.typing import NDArray
 from seedreach.errors import InputError, NoRowsError
 from seedreach.graph.edges import Edges
 from seedreach.graph.ids import NodeIds, SortedValues, sort_values
-from seedreach.graph.lookalikes import check_ids, stray_word
-from seedreach.graph.reading import Reading, fingerprints, with_reading
+from seedreach.graph.reading import Reading, fingerprints
 from seedreach.graph.values import as_integers, as_text, is_text, joined, without_float_spelling
+from seedreach.ingest.checks.ids import check_ids, check_stray_word
 from seedreach.ingest.edges.matrices import edges_of_matrix_table
 from seedreach.ingest.factorize import factorize, translate
 from seedreach.ingest.guess import names as naming
 from seedreach.ingest.guess.cell_lists import list_cells
 from seedreach.ingest.guess.edge_columns import (
     EdgeColumns,
+    as_before,
     choose_columns,
     describe_columns,
     looks_like_ratings,
+    with_ends_of_names,
 )
 from seedreach.ingest.guess.names import may_be_two_kinds
+from seedreach.ingest.guess.numbers import read_amounts
 from seedreach.ingest.options import UNWEIGHTED, EdgeOptions
+from seedreach.ingest.recipe import NO_RECIPE, ColumnRecipe, recipe_of, to_json
 from seedreach.ingest.table import Table, blank, text_table
-from seedreach.wording import counted, listed, option, quoted, warn
+from seedreach.wording import counted, listed, option, warn
 
 _MOST_OTHER_COLUMNS = 20
 _NO_ID = re.compile(
@@ -42,6 +47,8 @@ _LAYOUT_MEANINGS = {
 
 def edges_of_table(table: Table, options: EdgeOptions) -> Edges:
     """Check the rows of an edge table, and number its nodes."""
+    table = with_ends_of_names(table) if options.source is None else table
+    options = as_before(table, options)
     if (
         options.source is None
         and options.target is None
@@ -50,23 +57,27 @@ def edges_of_table(table: Table, options: EdgeOptions) -> Edges:
         return matrix
     chosen = choose_columns(table, options)
     edges = edges_of_columns(table, chosen, options)
-    return with_reading(edges, _reading(table, chosen, edges))
-
-
-def _reading(table: Table, chosen: EdgeColumns, edges: Edges) -> Reading:
     others = [
         (table.names[at], fingerprints(cells))
         for at, cells in enumerate(table.sample[:_MOST_OTHER_COLUMNS])
-        if at not in chosen[:2] and cells.count() and (is_text(cells) or cells.dtype.is_integer())
         # Weights and counts take a few small values, which would pass for ids.
-        if at != chosen.weight and not naming.is_row_index(table.names[at])
+        if at in table.others(*chosen[:3]) and cells.count() and (is_text(cells) or cells.dtype.is_integer())
     ]
     first, last = (_ends_of_row(edges, row) for row in (0, -1))
     # In Python, only a header that was left among the rows is likely.
-    unsure = table.from_text or all(map(naming.is_column_word, first))
-    is_open = unsure and not table.named and not table.doubt
+    is_open = (table.from_text or all(map(naming.is_column_word, first))) and not (table.named or table.doubt)
     odd = next((row for row in (first, last) if table.from_text and _NO_ID.fullmatch(row[0])), None)
-    return Reading(table.origin, first if is_open else None, tuple(others), odd)
+    recipe = to_json(recipe_of(edges.reading))
+    return replace(
+        edges, reading=Reading(table.origin, first if is_open else None, tuple(others), odd, None, recipe)
+    )
+
+
+def with_decisions(edges: Edges, **decisions: Any) -> Edges:
+    """Add to the recipe of some edges."""
+    reading = edges.reading or Reading("the edges")
+    recipe = replace(recipe_of(reading), **decisions)
+    return replace(edges, reading=replace(reading, recipe=to_json(recipe)))
 
 
 def _ends_of_row(edges: Edges, row: int) -> tuple[str, str]:
@@ -80,13 +91,18 @@ def edges_of_columns(table: Table, chosen: EdgeColumns, options: EdgeOptions) ->
         warn(f"{table.origin}: {table.doubt}")
     used = [at for at in chosen if at is not None]
     columns = dict(zip(used, table.fetch(used), strict=True))
-    notes = [*table.notes, describe_columns(table, chosen)]
 
     rows = _rows_with_edges(table, chosen, columns[chosen.source], columns[chosen.target])
-    weights = None
+    weights, cells = None, ColumnRecipe()
     if chosen.weight is not None:
         remedy = f"Correct it, or ignore the weights with {UNWEIGHTED}."
-        weights = table.amounts(columns.pop(chosen.weight), "weight", remedy, rows)
+        known = options.recipe.column("weight")
+        weights, cells = read_amounts(table, columns.pop(chosen.weight), "weight", remedy, rows, known)
+    notes = [*table.notes, describe_columns(table, chosen, cells)]
+    recipe = table.recipe(source=chosen.source, target=chosen.target, weight=chosen.weight)
+    reading = Reading(
+        table.origin, recipe=to_json(replace(recipe, columns={"weight": cells} if cells.kind else {}))
+    )
     if not rows.all():
         columns = {at: column.filter(rows) for at, column in columns.items()}
     undirected: bool | NDArray[np.bool_] = False
@@ -102,19 +118,21 @@ def edges_of_columns(table: Table, chosen: EdgeColumns, options: EdgeOptions) ->
             notes.append("the two columns name different kinds of thing (--no-bipartite if they do not)")
         (first, sources), (second, targets) = (_numbered(table, [column]) for column in ends)
         return Edges(
-            NodeIds(first, second), sources, targets + len(first), weights, True, names, tuple(notes)
+            NodeIds(first, second), sources, targets + len(first), weights, True, names, tuple(notes), reading
         )
 
     ids, positions = _numbered(table, ends)
     sources, targets = np.split(positions, 2)
-    unsure = options.bipartite is None and (may_be_two_kinds(*names) or looks_like_ratings(table, chosen))
-    if unsure and _share_a_node(sources, targets):
+    unsure = may_be_two_kinds(*names, numbered=ids.keys.dtype.is_integer()) or looks_like_ratings(
+        table, chosen
+    )
+    if options.bipartite is None and unsure and _share_a_node(sources, targets):
         warn(
             f"{table.origin}: an id in {table.title(chosen.source)} and the same id in "
             f"{table.title(chosen.target)} are read as one node. If the columns name different kinds of "
             f"thing, pass {option('bipartite', 'True')}; if not, --no-bipartite silences this."
         )
-    return Edges(NodeIds(ids), sources, targets, weights, undirected, notes=tuple(notes))
+    return Edges(NodeIds(ids), sources, targets, weights, undirected, (), tuple(notes), reading)
 
 
 def _numbered(table: Table, columns: list[pl.Series]) -> tuple[SortedValues, NDArray[np.int32]]:
@@ -138,19 +156,8 @@ def _numbered(table: Table, columns: list[pl.Series]) -> tuple[SortedValues, NDA
     check_ids(ids.values, table.origin)
     translate(codes, places)
     if table.from_text:
-        _check_stray_word(table, ids, codes)
+        check_stray_word(table, ids, codes)
     return replace(ids, values=table.as_given(ids.values)), codes
-
-
-def _check_stray_word(table: Table, ids: SortedValues, positions: NDArray[np.int32]) -> None:
-    """A hub may have a name among numbered nodes. A word that hardly occurs is likelier to be no node."""
-    if (word := stray_word(ids.values)) is None:
-        return
-    if (positions == ids.find(pl.Series([word]))[0]).sum() <= max(1, len(positions) // 1000):
-        warn(
-            f"{table.origin}: {quoted(word)} is read as a node, though the other ids are numbers. "
-            "If it comes from a header or a total, remove its row."
-        )
 
 
 def _rows_with_edges(table: Table, chosen: EdgeColumns, sources: pl.Series, targets: pl.Series) -> pl.Series:
@@ -181,13 +188,14 @@ def edges_in_layout(table: Table, layout: str, options: EdgeOptions) -> Edges:
         )
     if table.doubt and not table.named:
         warn(f"{table.origin}: {table.doubt}")
-    cells = list_cells(table, node_first=layout != "transposed")
+    cells, options = list_cells(table, node_first=layout != "transposed"), replace(options, recipe=NO_RECIPE)
     if layout == "transposed":
         edges = edges_of_table(_transposed(table, cells), options)
     else:
         edges = _edges_of_lists(table, cells, 2 if layout == "sif" else 1, options)
-    return replace(
-        edges, notes=(*table.notes, f"{table.origin}: {_LAYOUT_MEANINGS[layout]} (--layout changes that)")
+    notes = (*table.notes, f"{table.origin}: {_LAYOUT_MEANINGS[layout]} (--layout changes that)")
+    return with_decisions(
+        replace(edges, notes=notes), layout=layout, names=(), roles={}, encoding=table.encoding
     )
 
 

@@ -1,5 +1,6 @@
 """One feature from many columns of numbers: counts, or a vector."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,22 @@ def as_csr(matrix: Any) -> Sparse:
     tidy.sum_duplicates()
     tidy.eliminate_zeros()
     return tidy
+
+
+def named_columns(matrix: Any) -> tuple[Any, tuple[str, ...]]:
+    """Name a matrix's columns by number. Where most must be empty, as hashed ones are, keep only the rest."""
+    if isinstance(matrix, np.ndarray) or matrix.shape[1] <= max(matrix.nnz, MOST_MEASURES):
+        return matrix, tuple(map(str, range(matrix.shape[1])))
+    used = np.union1d(matrix.indices, [0])  # With one column at least.
+    entries = (matrix.data, np.searchsorted(used, matrix.indices), matrix.indptr)
+    return sparse.csr_array(entries, shape=(matrix.shape[0], len(used))), tuple(map(str, used))
+
+
+def respelled(counts: Sparse, names: Sequence[str]) -> tuple[Sparse, tuple[str, ...]]:
+    """Give the columns new `names`, and add up those that get the same."""
+    distinct, codes = numbered(pl.Series(names, dtype=pl.String))
+    entries = counts.tocoo()
+    return tally(entries.row, codes[entries.col], entries.data, (counts.shape[0], len(distinct))), distinct
 
 
 def block_kind(block: Dense | Sparse, rows: Rows) -> Kind | None:

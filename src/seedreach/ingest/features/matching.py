@@ -1,6 +1,5 @@
 """Find the node that each row of a source is about: by a column of ids, or by position."""
 
-import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -9,12 +8,20 @@ import polars as pl
 from seedreach.errors import InputError
 from seedreach.graph.graph import Graph
 from seedreach.graph.problem import Problem
-from seedreach.graph.values import as_integers, as_text
+from seedreach.graph.values import as_integers
+from seedreach.ingest.checks.ids import check_other_ids
 from seedreach.ingest.features.source import FeatureSource
 from seedreach.ingest.guess import names as naming
-from seedreach.ingest.guess.id_column import SURE, Match, best_column, id_candidates, id_trust, share_in_graph
-from seedreach.ingest.guess.sides import side_of
-from seedreach.ingest.table import Table, blank
+from seedreach.ingest.guess.id_column import (
+    NAMES_NODES,
+    SURE,
+    Match,
+    best_column,
+    id_candidates,
+    id_trust,
+)
+from seedreach.ingest.guess.sides import likely_side
+from seedreach.ingest.table import Table, blank, is_row_index
 from seedreach.wording import counted, listed, quoted, warn
 
 _NODE_OPTION = "--feature-node (in Python, node=)"
@@ -36,6 +43,8 @@ def match_rows(source: FeatureSource, problem: Problem) -> Match:
     if trust < SURE:
         # A column of ages or of counts may hold nothing but the numbers of some nodes.
         like_ids = len(match.ids) == n_rows and n_found >= (n_rows if trust < 1 else n_rows / 2)
+        if trust == NAMES_NODES and column == table.others()[0] and 2 * n_found > len(match.ids):
+            like_ids = True  # Its nodes have several rows.
         if (not like_ids and _numberings(n_rows, problem)) or len(table.names) == 1:
             return _by_position(
                 source.origin, n_rows, problem, may_have_header=table.from_text and not table.named
@@ -52,31 +61,17 @@ def match_rows(source: FeatureSource, problem: Problem) -> Match:
     if len(match.rows) < n_rows:
         _check_nameless_rows(table, column)
     name = table.names[column]
-    unlike_ids = trust == 1 and table.named and not naming.is_column_word(name)
+    unlike_ids = trust <= 1 and table.named and not (naming.is_column_word(name) or is_row_index(name))
     if unlike_ids and n_found < len(problem.targets) / 2 and not as_integers(match.ids).has_nulls():
         warn(
             f"{source.origin}: {quoted(name)} is taken for the ids. If it is a feature, add a column of ids, "
             f"and if it is not, name it with {_NODE_OPTION}."
         )
-    if source.node is None and column == 0 and _follow_row_numbers(table, graph):
-        warn(
-            f"{source.origin}: column 1 is taken for the ids, but it counts the rows, and column 2 holds "
-            f"nodes too. Name the column of ids with {_NODE_OPTION}."
-        )
+    if trust < 2:
+        check_other_ids(table, column, graph, _NODE_OPTION)
     if table.doubt:
         _check_header(table, match, graph)
     return replace(match, sides=_sides(source.origin, match.ids, table.names[column], problem))
-
-
-def _follow_row_numbers(table: Table, graph: Graph) -> bool:
-    """Tell whether ids may be in the second column, after the index that pandas or R writes."""
-    if table.named or len(table.names) < 3 or any(cells.dtype.is_nested() for cells in table.sample[:2]):
-        return False
-    first, second = (as_text(cells).drop_nulls() for cells in table.sample[:2])
-    numbers = first.cast(pl.Int64, strict=False)
-    if len(first) < 5 or numbers.has_nulls() or not (numbers.diff() == 1).all() or first.equals(second):
-        return False
-    return second.n_unique() == len(first) and share_in_graph(second, graph) == 1
 
 
 def _check_header(table: Table, match: Match, graph: Graph) -> None:
@@ -100,7 +95,7 @@ def _check_header(table: Table, match: Match, graph: Graph) -> None:
 def _check_nameless_rows(table: Table, column: int) -> None:
     nameless = blank(table.fetch([column])[0])
     for at, cells in enumerate(table.fetch(range(len(table.names)))):
-        if not naming.is_row_index(table.names[at]) and (lost := nameless & ~blank(cells)).any():
+        if not is_row_index(table.names[at]) and (lost := nameless & ~blank(cells)).any():
             raise InputError(
                 f"{table.place(int(lost.arg_true()[0]))}: features have no node in {table.title(column)}. "
                 "Fill it in, or remove the row."
@@ -116,13 +111,11 @@ def _sides(origin: str, ids: pl.Series, id_name: str, problem: Problem) -> tuple
     if (first.find(second.values) < 0).all():
         return tuple(side for side in sorted((0, 1), key=lambda side: -n_found[side]) if n_found[side])
     # The side that gets labels need not be the one with features, so --side is no remedy here.
-    with warnings.catch_warnings(record=True) as doubts:
-        warnings.simplefilter("always")
-        side = side_of(replace(graph, side=None), ids, id_name, origin)
+    side, is_unsure = likely_side(graph, ids, id_name)
     whole = [at for at in (0, 1) if n_found[at] == len(ids) == len(graph.ids.sides[at])]
-    if doubts and len(whole) == 1:
+    if is_unsure and len(whole) == 1:
         return (whole[0],)
-    if doubts:
+    if is_unsure:
         warn(
             f"the ids in {origin} fit both sides of the graph, and are taken to be of "
             f"{quoted(graph.side_names[side])}. If they are not, call their column "

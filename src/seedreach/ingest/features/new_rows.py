@@ -15,7 +15,8 @@ from seedreach.graph.values import as_integers
 from seedreach.ingest.features.source import ORIGIN, FeatureSource, as_source, as_sources
 from seedreach.ingest.guess.id_column import Match, best_column, id_candidates
 from seedreach.ingest.guess.names import stem
-from seedreach.ingest.table import Table
+from seedreach.ingest.recipe import Recipe
+from seedreach.ingest.table import Table, find_name, is_row_index
 from seedreach.wording import counted, option, warn
 
 
@@ -33,7 +34,12 @@ class NewRows:
 
 
 def find_new_rows(
-    problem: Problem, features: Any, original: Any, given: Graph, linked: list[pl.Series]
+    problem: Problem,
+    recipe: Recipe,
+    features: Any,
+    original: Any,
+    given: Graph,
+    linked: list[pl.Series],
 ) -> list[NewRows]:
     """``given`` has the new edges, made from ``original``, and ``linked`` each side's newcomers in it."""
     if isinstance(features, Mapping) and not any(_is_a_feature(str(key), problem) for key in features):
@@ -46,19 +52,26 @@ def find_new_rows(
         )
     if problem.features and not sources and len(linked[problem.side]):
         warn(f"the model uses features, and the newcomers have none. Give them with {option('features')}.")
-    return [_new_rows(source, problem, given, linked[problem.side]) for source in sources]
+    id_names = [table.name("node") for table in recipe.features if table.header]
+    return [_new_rows(source, id_names, problem, given, linked[problem.side]) for source in sources]
 
 
 def _is_a_feature(name: str, problem: Problem) -> bool:
     return any(
-        name == (one.title or one.name) or (one.kind == "vector" and name in one.places)
+        name.casefold() == (one.title or one.name).casefold() or (one.kind == "vector" and name in one.places)
         for one in problem.features
     )
 
 
-def _new_rows(source: FeatureSource, problem: Problem, given: Graph, linked: pl.Series) -> NewRows:
+def _new_rows(
+    source: FeatureSource, id_names: list[str | None], problem: Problem, given: Graph, linked: pl.Series
+) -> NewRows:
     table, sides = source.data, range(len(given.ids.sides))
     candidates = [] if source.node is None else [source.node]
+    if isinstance(table, Table) and not candidates:
+        # The model's ids may have been an exported index, but a later one only counts its own rows.
+        found = (find_name(table.names, name) for name in id_names if name and not is_row_index(name))
+        candidates = [at for at in found if at is not None]
     if isinstance(table, Table) and not candidates:
         candidates = [at for at in id_candidates(table, given) if not _is_a_feature(table.names[at], problem)]
     if candidates:

@@ -12,21 +12,22 @@ from seedreach.graph.features import Feature
 from seedreach.graph.ids import NodeIds
 from seedreach.graph.problem import Problem
 from seedreach.graph.values import as_series
+from seedreach.ingest.checks.later_files import check_values
 from seedreach.ingest.features import blocks
 from seedreach.ingest.features.blocks import numbered, tally
 from seedreach.ingest.features.new_rows import NewRows
 from seedreach.ingest.features.rows import Rows
 from seedreach.ingest.features.wide import feature_of_column
-from seedreach.ingest.guess import names as naming
 from seedreach.ingest.guess.cell_lists import ENTRIES
 from seedreach.ingest.guess.column import Column, plain_cells, read_column, unnested
 from seedreach.ingest.guess.long_form import Long, find_long
+from seedreach.ingest.recipe import ColumnRecipe, Recipe, TableRecipe
 from seedreach.ingest.table import Table, blank, table_of
 from seedreach.wording import counted, listed, quoted, warn
 
 
 def read_as_before(
-    problem: Problem, sources: list[NewRows], ids: NodeIds
+    problem: Problem, recipe: Recipe, sources: list[NewRows], ids: NodeIds
 ) -> tuple[dict[str, Feature], Array]:
     """The features that the sources have, and for each newcomer whether any source has a row for it."""
     offers = [offer for source in sources if len((offer := _Offer(source, ids)).kept)]
@@ -40,8 +41,12 @@ def read_as_before(
     for known in problem.features:
         # Of two sources that fit, the one in the place that the model's had comes first.
         in_turn = sorted(offers, key=lambda offer: sources.index(offer.found) != known.source)
+        before = recipe.features[known.source] if known.source < len(recipe.features) else None
         for offer in in_turn:
-            if (feature := offer.read(known)) is not None:
+            if (feature := offer.read(known, before or TableRecipe())) is not None:
+                if before is not None:
+                    feature = _in_known_case(feature, known)
+                    check_values(known, before.column(known.title or known.name), feature, offer.origin)
                 made[known.name], described[offer.positions] = feature, True
                 used.add(offer)
                 break
@@ -59,6 +64,20 @@ def read_as_before(
     return made, described
 
 
+def _in_known_case(feature: Feature, known: Feature) -> Feature:
+    """Take "OSLO" for the model's "Oslo"."""
+    if known.kind not in ("category", "list") or isinstance(feature.values, np.ndarray):
+        return feature
+    if all(name in known.places for name in feature.columns):
+        return feature
+    spellings = known.spellings
+    names = [
+        name if name in known.places else spellings.get(name.casefold(), name) for name in feature.columns
+    ]
+    values, columns = blocks.respelled(feature.values, names)
+    return replace(feature, values=values, columns=columns)
+
+
 class _Offer:
     """The newcomers' rows of one source."""
 
@@ -71,17 +90,18 @@ class _Offer:
         wanted = places[match.codes] >= 0
         self.kept, self.positions = match.rows[wanted], places[match.codes][wanted]
 
-    def read(self, known: Feature) -> Feature | None:
+    def read(self, known: Feature, before: TableRecipe) -> Feature | None:
         name = known.title or known.name
+        recipe = before.column(name)
         if (column := self._column(name, known)) is not None:
-            return self._of_column(column, known)
+            return self._of_column(replace(column, kind_is_settled=True, recipe=recipe), known)
         if known.kind not in ("vector", "counts"):
             return None
         if not isinstance(self.data, Table):
-            return self._of_matrix(known)
+            return self._of_matrix(known, recipe)
         if self._long is not None and (self._is_surely_long or self._has_items_of(known)):
-            return self._of_long(known)
-        return self._of_block(known)
+            return self._of_long(known, recipe)
+        return self._of_block(known, before)
 
     @cached_property
     def _first(self) -> Array:
@@ -94,8 +114,11 @@ class _Offer:
 
     @cached_property
     def _others(self) -> dict[str, int]:
-        names = enumerate(self.data.names)
-        return {n: at for at, n in names if at != self.found.match.column and not naming.is_row_index(n)}
+        return {self.data.names[at]: at for at in self.data.others(self.found.match.column)}
+
+    @cached_property
+    def _in_any_case(self) -> dict[str, int]:
+        return {name.casefold(): at for name, at in self._others.items()}
 
     def _cells(self, at: int) -> Column:
         table, rows = self.data, self.kept[self._first]
@@ -126,8 +149,8 @@ class _Offer:
             part, table = self._matrix[:, [int(name)]], table_of(self.origin, None, [])
             numbers = part if isinstance(part, np.ndarray) else part.toarray()
             return Column(name, as_series(numbers.ravel()), table, table.place)
-        if name in self._others:
-            return self._cells(self._others[name])
+        if (at := self._others.get(name, self._in_any_case.get(name.casefold()))) is not None:
+            return self._cells(at)
         if self._long is not None and self._long.value is not None and name in self._entries["item"]:
             entries = self._entries.filter(pl.col("item") == name)
             if known.kind == "list" and entries["node"].is_duplicated().any():
@@ -140,7 +163,7 @@ class _Offer:
         return self._fields.get(name)
 
     def _of_column(self, column: Column, known: Feature) -> Feature:
-        column, cells, rows = replace(column, kind_is_settled=True), column.cells, self._rows
+        cells, rows = column.cells, self._rows
         if not cells.count():
             return replace(known, values=np.empty((self.n_new, 0), np.float32), columns=())
         if known.kind == "list" and cells.dtype == pl.String:
@@ -154,7 +177,7 @@ class _Offer:
             return replace(known, values=rows.dense(cells.to_frame()), columns=known.columns[:1])
         feature = feature_of_column(column, known.kind, cells, rows, False)
         if known.kind == "vector":
-            self._check_width(known, len(feature.columns))
+            self._check_width(known, column.recipe, len(feature.columns))
         return feature
 
     @cached_property
@@ -164,32 +187,40 @@ class _Offer:
             self.data[rows] if isinstance(self.data, np.ndarray) else blocks.as_csr(self.data.tocsr()[rows])
         )
 
-    def _of_matrix(self, known: Feature) -> Feature | None:
+    def _of_matrix(self, known: Feature, recipe: ColumnRecipe) -> Feature | None:
         if not known.columns[-1].isdecimal():
             return None
-        width = self._matrix.shape[1]
-        self._check_width(known, width)
-        names = tuple(map(str, range(width)))
-        return blocks.block_feature(known.name, known.kind, self._matrix, names, self._rows)
+        self._check_width(known, recipe, self._matrix.shape[1])
+        return blocks.block_feature(known.name, known.kind, *blocks.named_columns(self._matrix), self._rows)
 
-    def _check_width(self, known: Feature, width: int) -> None:
+    def _check_width(self, known: Feature, recipe: ColumnRecipe, width: int) -> None:
         """Counts may have had more columns than the model kept."""
         needed = int(known.columns[-1]) + 1 if known.columns[-1].isdecimal() else len(known.columns)
-        if width < needed or (width > needed == len(known.columns) and known.kind == "vector"):
+        fits = width == recipe.width or width == needed
+        if not fits and (
+            width < needed or (known.kind == "vector" and (recipe.width or needed == len(known.columns)))
+        ):
+            needed = recipe.width or needed
             raise InputError(
                 f"{self.origin} has {counted(width, 'number')} for each node, where the model's "
                 f"{quoted(known.name)} has {needed:,}. Make them as the model's were made."
             )
 
-    def _of_block(self, known: Feature) -> Feature | None:
-        names = tuple(name for name in self._others if name in known.places)
+    def _of_block(self, known: Feature, before: TableRecipe) -> Feature | None:
+        spelled = (
+            (name if name in known.places else known.spellings.get(name.casefold()), at)
+            for name, at in self._others.items()
+        )
+        names = {name: at for name, at in spelled if name is not None}
         if not names:
             return None
         if known.kind == "vector" and len(names) < len(known.columns):
-            absent = [name for name in known.columns if name not in self._others]
+            absent = [name for name in known.columns if name not in names]
             raise InputError(f"{self.origin} lacks the columns {listed(absent)} of the model's. Add them.")
-        block = pl.DataFrame([_amounts(self._cells(self._others[name])).alias(name) for name in names])
-        return blocks.block_feature(known.name, known.kind, block, names, self._rows)
+        block = pl.DataFrame(
+            {name: _amounts(self._cells(at), before.column(name)) for name, at in names.items()}
+        )
+        return blocks.block_feature(known.name, known.kind, block, tuple(names), self._rows)
 
     @cached_property
     def _is_surely_long(self) -> bool:
@@ -220,25 +251,22 @@ class _Offer:
     def _has_items_of(self, known: Feature) -> bool:
         return any(item in known.places for item in self._entries["item"].unique())
 
-    def _of_long(self, known: Feature) -> Feature | None:
+    def _of_long(self, known: Feature, recipe: ColumnRecipe) -> Feature | None:
         if not self._has_items_of(known) and (known.name in self._others or known.kind == "vector"):
             return None
         entries, amounts = self._entries, None
-        entries = entries.filter(
-            pl.Series([item in known.places for item in entries["item"]], dtype=pl.Boolean)
-        )
         if "value" in entries.columns:
             column = Column(
                 "value", entries["value"], self.data, lambda at: self.data.place(entries["row"][at])
             )
-            amounts = np.nan_to_num(_amounts(column).to_numpy(), nan=0, posinf=0, neginf=0)
+            amounts = np.nan_to_num(_amounts(column, recipe).to_numpy(), nan=0, posinf=0, neginf=0)
         names, codes = numbered(entries["item"])
         counts = tally(entries["node"].to_numpy(), codes, amounts, (self.n_new, len(names)))
         return replace(known, values=counts, columns=names)
 
 
-def _amounts(column: Column) -> pl.Series:
+def _amounts(column: Column, recipe: ColumnRecipe) -> pl.Series:
     """The numbers in a column, where true and false are 1 and 0."""
-    cells = column.cells
-    truths = cells.dtype == pl.String and cells.str.contains(r"(?i)^(true|false|yes|no)$").any()
-    return read_column(column, "boolean" if truths else "number")[1].cast(pl.Float32)
+    column = replace(column, kind_is_settled=True, recipe=replace(recipe, kind="number"))
+    has_words = column.cells.dtype == pl.String and column.cells.str.contains(r"^\pL+$").any()
+    return read_column(column, "boolean" if has_words else "number").cells.cast(pl.Float32)

@@ -10,6 +10,7 @@ import polars as pl
 from scipy import sparse
 
 from seedreach.arrays import Array, Sparse
+from seedreach.graph.features import Feature
 from seedreach.graph.graph import with_nodes
 from seedreach.graph.problem import Problem
 
@@ -95,3 +96,15 @@ def with_more_nodes(problem: Problem, ids: pl.Series, side: int) -> Problem:
         for one in problem.features
     )
     return replace(problem, graph=graph, seeds=seeds, mass=mass, targets=targets, features=features)
+
+
+def filled_rows(feature: Feature) -> Array:
+    """Mark the nodes that have a value."""
+    values = feature.values
+    if not isinstance(values, np.ndarray):
+        return np.diff(values.indptr) > 0
+    filled: Array = ~np.isnan(values[:, 0])
+    if values.shape[1] > 1 and not filled.all():
+        for rows, part in in_parts(values):
+            filled[rows] = ~np.isnan(part).all(axis=1)
+    return filled

@@ -72,7 +72,7 @@ def with_choices(source: FeatureSource, node: str | int | None, kinds: Any) -> F
     return source if kinds is None else replace(source, kinds=as_kinds(kinds))
 
 
-def source_of(origin: str, data: Any, node: int | None = None) -> FeatureSource:
+def source_of(data: Any, origin: str, node: int | None = None) -> FeatureSource:
     """Wrap a table, or check a matrix."""
     if not isinstance(data, Table):
         if data.ndim != 2 or data.dtype.kind not in "biuf" or not data.shape[1]:
@@ -94,15 +94,15 @@ def as_source(data: Any, origin: str) -> FeatureSource:
     if is_from(data, "pandas") and hasattr(data, "iloc"):
         return _source_of_pandas(data, origin)
     if is_frame(data):
-        return source_of(origin, as_table(data, origin))
+        return source_of(as_table(data, origin), origin)
     if is_from(data, "pyarrow"):
         data = pl.Series(data)
     if isinstance(data, pl.Series):
-        return source_of(origin, table_of(origin, [data.name or "value"], [data]))
+        return source_of(table_of(origin, [data.name or "value"], [data]), origin)
     if isinstance(data, Mapping):
         return _source_of_mapping(data, origin)
     if sparse.issparse(data):
-        return source_of(origin, data)
+        return source_of(data, origin)
     if hasattr(data, "__array__"):
         return source_of_array(data, origin)
     if isinstance(data, str | bytes | PathLike) or not isinstance(data, Iterable):
@@ -112,8 +112,8 @@ def as_source(data: Any, origin: str) -> FeatureSource:
         )
     rows = list(data)
     if rows and all(isinstance(row, tuple | Mapping) for row in rows):
-        return source_of(origin, as_table(rows, origin))
-    return source_of(origin, table_of(origin, ["value"], [rows]))
+        return source_of(as_table(rows, origin), origin)
+    return source_of(table_of(origin, ["value"], [rows]), origin)
 
 
 def source_of_array(array: Any, origin: str) -> FeatureSource:
@@ -123,18 +123,18 @@ def source_of_array(array: Any, origin: str) -> FeatureSource:
         if "sparse" in str(array.layout):
             entries = array.to_sparse_coo().coalesce()
             places = tuple(entries.indices().numpy())
-            return source_of(origin, sparse.coo_array((entries.values().numpy(), places), shape=array.shape))
+            return source_of(sparse.coo_array((entries.values().numpy(), places), shape=array.shape), origin)
     if np.ma.isMaskedArray(array) and array.dtype.kind in "biuf":
         array = np.ma.filled(array.astype(np.float32), np.nan)
     array = np.asarray(array)
     if array.dtype.names:
         columns = [_with_times_kept(array[name]) for name in array.dtype.names]
-        return source_of(origin, table_of(origin, array.dtype.names, columns))
+        return source_of(table_of(origin, array.dtype.names, columns), origin)
     if array.ndim == 1 and array.dtype.kind not in "biuf":
-        return source_of(origin, table_of(origin, ["value"], [_with_times_kept(array)]))
+        return source_of(table_of(origin, ["value"], [_with_times_kept(array)]), origin)
     if array.ndim == 2 and array.dtype.kind in "OU":
-        return source_of(origin, as_table(array, origin))
-    return source_of(origin, array[:, None] if array.ndim == 1 else array)
+        return source_of(as_table(array, origin), origin)
+    return source_of(array[:, None] if array.ndim == 1 else array, origin)
 
 
 def _with_times_kept(column: Any) -> Any:
@@ -164,7 +164,7 @@ def _source_of_pandas(data: Any, origin: str) -> FeatureSource:
         if index.nlevels == 2 and len(names) == 1 and None not in index.names:  # As groupby gives long form.
             return _source_of_pandas(frame.reset_index(), origin)
         names, columns = [index.name or "", *names], [index.to_flat_index(), *columns]
-    return source_of(origin, table_of(origin, names, columns), 0 if is_series else None)
+    return source_of(table_of(origin, names, columns), origin, 0 if is_series else None)
 
 
 def _source_of_mapping(data: Mapping[Any, Any], origin: str) -> FeatureSource:
@@ -172,7 +172,7 @@ def _source_of_mapping(data: Mapping[Any, Any], origin: str) -> FeatureSource:
     columns = {"value": cells}
     if cells and all(isinstance(cell, Mapping) for cell in cells):
         columns = by_attribute(cells) if len(set().union(*cells)) <= _MOST_KEYS else columns
-    source = source_of(origin, table_of(origin, ["node", *columns], [list(data), *columns.values()]), 0)
+    source = source_of(table_of(origin, ["node", *columns], [list(data), *columns.values()]), origin, 0)
     return replace(source, columns=data) if _may_be_columns(data) else source
 
 
@@ -231,7 +231,7 @@ def source_of_attributes(graph: Any, wanted: list[str] | None) -> FeatureSource:
             has = ", ".join(map(quoted, attributes)) or "none"
             raise InputError(f"the graph's nodes have no attribute {quoted(name)}. They have {has}.")
     chosen = {name: attributes[name] for name in wanted or attributes}
-    return source_of("the graph's attributes", attribute_table("the graph", as_series(nodes), chosen), 0)
+    return source_of(attribute_table("the graph", as_series(nodes), chosen), "the graph's attributes", 0)
 
 
 def as_sources(features: Any, original: Any, graph: Graph) -> list[FeatureSource]:

@@ -47,9 +47,9 @@ def _wide_encoding(data: bytes) -> str | None:
     return None
 
 
-def as_utf8(data: bytes, name: str, encoding: str | None) -> tuple[bytes, list[str]]:
-    """Decode text, and note any guess. `encoding` serves for a file that is not Unicode."""
-    notes = []
+def as_utf8(data: bytes, name: str, encoding: str | None) -> tuple[bytes, str | None]:
+    """Decode text. `encoding` serves for a file that is not Unicode, and the one that did is returned."""
+    code_page = None
     if encoding is not None:
         try:
             b"a".decode(encoding, "ignore")
@@ -62,9 +62,7 @@ def as_utf8(data: bytes, name: str, encoding: str | None) -> tuple[bytes, list[s
         _check_no_nul(data, name)
     plain = found is None and data.isascii()
     if found is None and not plain and not _is_utf8(data):
-        found = encoding or _likely_encoding(data, name)
-        if encoding is None:
-            notes.append(f"{name} is not UTF-8, and is read as {found} (--encoding changes that)")
+        found = code_page = encoding or _likely_encoding(data, name)
     if found is not None:
         try:
             data = data.decode(found).encode()
@@ -79,8 +77,13 @@ def as_utf8(data: bytes, name: str, encoding: str | None) -> tuple[bytes, list[s
         # Files that were joined have a mark at the start of each part.
         data = data.removeprefix(codecs.BOM_UTF8).replace(b"\n" + codecs.BOM_UTF8, b"\n")
     if b"\r" in data:
-        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    return data.removesuffix(b"\x1a"), notes
+        data = data.replace(b"\r\n", b"\n")
+        if b"\r" in data and b'"' in data and data.count(b"\n") > data.count(b"\r") / 2:
+            # Where lines end otherwise, a lone CR in quotes is part of its cell.
+            data = re.sub(rb'((?<![^,;\t| \n])"[^"\n]*+")|\r', lambda found: found[1] or b"\n", data)
+        else:
+            data = data.replace(b"\r", b"\n")
+    return data.removesuffix(b"\x1a"), code_page
 
 
 def _check_no_nul(data: bytes, name: str) -> None:

@@ -7,10 +7,8 @@ from typing import NamedTuple
 import polars as pl
 
 from seedreach.errors import InputError
-from seedreach.graph.limits import check_declared_nodes
 from seedreach.ingest.formats.arrays import MatrixFile
 from seedreach.ingest.formats.source import Source, unreadable
-from seedreach.resources import available_memory
 from seedreach.wording import quoted, warn
 
 _HEAD_BYTES = 2**16
@@ -132,12 +130,8 @@ def read_matrix_market(source: Source) -> MatrixFile:
 
     data = standard_form(source)
     try:
-        n_rows, n_columns, n_entries, *_ = mminfo(io.BytesIO(data))
-        check_declared_nodes(max(n_rows, n_columns), source.name, available=available_memory())
-        if n_entries > len(data):
+        if (n_entries := mminfo(io.BytesIO(data))[2]) > len(data):
             raise ValueError(f"it declares {n_entries:,} entries, and is too short to hold them")
         return MatrixFile(source.name, mmread(io.BytesIO(data)), count_from=1)
-    except InputError:
-        raise
     except (OverflowError, ValueError) as error:
         raise unreadable(source, "Matrix Market", error) from error

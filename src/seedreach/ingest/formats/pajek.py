@@ -14,7 +14,6 @@ from seedreach.ingest.formats.source import Source
 from seedreach.ingest.network import ListedGraph, by_attribute
 from seedreach.ingest.options import FileOptions, Role
 from seedreach.ingest.table import Table, text_table
-from seedreach.resources import available_memory
 from seedreach.wording import counted, quoted
 
 _WORD = re.compile(r'"([^"]*)"(?![^ \t])|([^ \t]+)')
@@ -107,7 +106,7 @@ def _sizes(heading: _Line) -> tuple[int, int]:
     sizes = [int(word) for word in heading.words[1:3] if word.isdecimal() and len(word) < 30]
     if not sizes or sizes[-1] > sizes[0]:
         raise heading.error("*Vertices needs their number, and then at most the size of the first side")
-    check_declared_nodes(sizes[0], heading.origin, _BYTES_PER_VERTEX, available_memory())
+    check_declared_nodes(sizes[0], heading.origin, _BYTES_PER_VERTEX)
     return sizes[0], sum(sizes[1:])
 
 

@@ -40,6 +40,7 @@ class Source:
     suffix: str
     data: bytes
     locate: Callable[[int], str] = _line_number
+    encoding: str | None = None  # Set once the content is decoded, unless it was Unicode.
 
     def release(self) -> bytes:
         """Hand the content over, so that it is freed as soon as it has been parsed."""

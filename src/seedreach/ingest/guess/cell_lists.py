@@ -1,4 +1,4 @@
-"""Read cells that hold several things: lists, vectors and mappings, as objects or as text."""
+"""The one parser of cells that hold several things: lists, vectors and mappings, as objects or as text."""
 
 import json
 from collections.abc import Mapping
@@ -20,6 +20,8 @@ _NUMBER = r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?"
 _BARE_VECTOR = rf"^{_NUMBER}((\s*[;|]\s*|,?\s+){_NUMBER})+$|^{_NUMBER}(,{_NUMBER}){{2,}}$"
 
 _NUMBERS_IN_A_CELL = r"^(->|[\d\s,;|:\[\]{}])*$"
+
+_CALL = r"(?s)^([A-Za-z][\w.]*) ?\((.*)\)$"
 
 
 def of_objects(cells: pl.Series) -> pl.Series:
@@ -94,18 +96,51 @@ def find_mark(distinct: pl.Series) -> str | None:
     return None
 
 
-def as_lists(text: pl.Series, *, of_numbers: bool = False) -> pl.Series:
-    """Split texts into lists of texts."""
+def without_calls(text: pl.Series) -> pl.Series:
+    """Respell as [1, 2] a list that is printed as a call: c(1, 2), array([1, 2]) or [np.float64(1), ...]."""
+    if not text.str.contains("(", literal=True).any():
+        return text
+    text = text.str.replace_all(r"\b(?:np|numpy)\.(?:float|u?int|str_|bool_?)\d*\(([^()]*)\)", "$1")
+    # R prints an empty list as character(0), and a list of one item as that item.
+    lists = text.str.replace(r"^(character|integer|numeric)\(0\)$", "[]")
+    functions, inside = lists.str.extract_groups(_CALL).struct.unnest()
+    bare = lists.filter(functions.is_null())
+    if functions.drop_nulls().n_unique() != 1 or not inside.str.contains(r"""[,\[]|\d -?\d""").any():
+        return text
+    if bare.str.contains("[,(]").any() or (bare.count() and not inside.str.contains(r"""^['"\d]""").all()):
+        return text
+    inside = inside.str.replace(r"(?s)^\[(.*)\](,\s*\w+=.*)?$", "$1")
+    return "[" + inside.fill_null(lists.str.strip_chars("[]")) + "]"
+
+
+def as_lists(text: pl.Series, mark: str | None = None, *, of_numbers: bool = False) -> pl.Series:
+    """Split texts into lists of texts: inside any brackets, at a `mark`, or else at the likeliest one."""
     bracketed = looks_bracketed(text)
     if bracketed:
         text = text.str.slice(1).str.head(-1)
     if bracketed and text.str.contains(r"""(^|,)\s*['"]""").any():
         items = text.str.extract_all(_QUOTED + r"""|[^,\s'"][^,]*""")
         return items.list.eval(pl.element().str.strip_chars().str.replace(r"""(?s)^['"](.*)['"]$""", "$1"))
-    if of_numbers or text.str.contains(r"^[-+.\deE\s]*(nan|\.\.\.)?[-+.\deE\s]*$").all():
-        return text.str.extract_all(r"[^\s,;|]+")
-    marks = "," if bracketed else "|;,"
-    return _split(text, next((mark for mark in marks if text.str.contains(mark, literal=True).any()), None))
+    if mark is None or bracketed:
+        if of_numbers or text.str.contains(r"^[-+.\deE\s]*(nan|\.\.\.)?[-+.\deE\s]*$").all():
+            return text.str.extract_all(r"[^\s,;|]+")
+        mark = "," if bracketed else first_mark(text)
+    return _split(text, mark)
+
+
+def first_mark(text: pl.Series) -> str | None:
+    return next((mark for mark in "|;," if text.str.contains(mark, literal=True).any()), None)
+
+
+def are_lists_of_labels(cells: pl.Series) -> bool:
+    """Brackets around one word may be part of a class's name, and around fractions they make a range."""
+    if cells.str.contains(r"""^(\[\s*((['"].*['"]|[\d, ]+)\s*)?\]|[({]('[^:]*',?)?[)}])$""").all():
+        return True
+    return bool(
+        cells.str.contains(r"^(\[[^\[\]]*\]|\{[^{}:]*\})$").all()
+        and cells.str.contains(",", literal=True).any()
+        and not cells.str.contains(r"^\[[-\d., ]*[-.][-\d., ]*\]$").any()
+    )
 
 
 def _split(text: pl.Series, mark: str | None) -> pl.Series:

@@ -1,8 +1,8 @@
 """Tell the kind of one column, and read its cells. All rows are judged, so their order does not matter."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import NoReturn, cast
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, NoReturn, cast
 
 import polars as pl
 
@@ -14,16 +14,21 @@ from seedreach.ingest.guess.cell_lists import (
     ENTRIES,
     as_lists,
     find_mark,
+    first_mark,
     looks_bracketed,
     looks_like_vectors,
     of_json,
     of_objects,
+    without_calls,
 )
-from seedreach.ingest.guess.dates import as_amounts, as_days, as_truths, check_decimal_mark, without_gaps
+from seedreach.ingest.guess.dates import DateParser
 from seedreach.ingest.guess.kinds import how_to_set
+from seedreach.ingest.guess.names import NO_WORDS, YES_WORDS
+from seedreach.ingest.guess.numbers import NumberParser, read_numbers, without_gaps
 from seedreach.ingest.guess.words import mean_length
+from seedreach.ingest.recipe import ColumnRecipe
 from seedreach.ingest.table import Table
-from seedreach.wording import counted, quoted, warn
+from seedreach.wording import counted, listed, quoted, warn
 
 _CODE_WORDS = ("id", "uid", "uuid", "guid", "key", "code", "zip", "zipcode", "postcode", "fips")
 # The share of a column that must be numbers or dates, for the rest to be taken for slips.
@@ -32,6 +37,9 @@ _JUDGED_VALUES = 2000
 # As pandas and R name the bins of a number.
 _INTERVAL = r"^(\([^,]+,[^,]+\]|\[[^,]+,[^,]+\))$"
 _FEWEST_FOR_AN_ID = 20
+_TRUTHS = dict.fromkeys((*YES_WORDS, "1", "1.0"), 1.0) | dict.fromkeys((*NO_WORDS, "0", "0.0"), 0.0)
+# A few words among this many distinct numbers stand for gaps, however often they occur.
+_FEW_WORDS, _MANY_NUMBERS = 3, 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +50,7 @@ class Column:
         place: Names one of the rows in a message.
         categorical: Whether the user's frame has given it the type of a category.
         kind_is_settled: Whether a model has fixed its kind, so that no other can be chosen.
+        recipe: What is already decided about its cells, by the user or by a model.
     """
 
     name: str
@@ -50,6 +59,7 @@ class Column:
     place: Callable[[int], str]
     categorical: bool = False
     kind_is_settled: bool = False
+    recipe: ColumnRecipe = field(default_factory=ColumnRecipe)
 
     @property
     def remedy(self) -> str:
@@ -58,6 +68,14 @@ class Column:
 
     def refuse(self, row: int, fault: str) -> NoReturn:
         raise InputError(f"{self.place(row)}: {quoted(self.name)} {fault}. {self.remedy}")
+
+
+class Parsed(NamedTuple):
+    """A column's kind, cells that are numbers, texts, lists or arrays to suit it, and how they were read."""
+
+    kind: Kind
+    cells: pl.Series
+    recipe: ColumnRecipe
 
 
 def plain_cells(cells: pl.Series) -> pl.Series:
@@ -74,55 +92,68 @@ def plain_cells(cells: pl.Series) -> pl.Series:
 
 def unnested(column: Column, *, always: bool = False) -> list[Column]:
     """Give each field of a column of records a column of its own. Bags of words only if `always`."""
-    cells, fields = column.cells, []
+    cells, inside = column.cells, []
     if cells.dtype == pl.Struct:
-        fields = [as_series(field) for field in cells.struct.unnest()]
+        inside = [as_series(one) for one in cells.struct.unnest()]
     elif cells.dtype == ENTRIES:
         entries = cells.to_frame("entry").with_row_index().explode("entry").drop_nulls().unnest("entry")
         keys = entries["key"].unique().sort()
         if always or 2 * len(entries) > len(keys) * cells.count():
             empty = pl.repeat(None, len(cells), dtype=pl.String, eager=True)
             parts = entries.sort("key").partition_by("key")
-            fields = [
+            inside = [
                 empty.clone().scatter(part["index"], part["value"]).alias(part["key"][0]) for part in parts
             ]
     prefix = "" if column.name == "value" else f"{column.name}."
-    inner = [replace(column, name=prefix + field.name, cells=plain_cells(field)) for field in fields]
-    return [leaf for field in inner for leaf in unnested(field, always=always)] or [column]
+    inner = [replace(column, name=prefix + one.name, cells=plain_cells(one)) for one in inside]
+    return [leaf for one in inner for leaf in unnested(one, always=always)] or [column]
 
 
-def read_column(column: Column, given: str | None) -> tuple[Kind, pl.Series]:
-    """Return the kind, and cells that are numbers, texts, lists or arrays to suit it."""
+def read_column(column: Column, given: str | None) -> Parsed:
+    """Read a column as the kind that is given, or else as the one that its cells show."""
     cells = column.cells
     if given is None and cells.dtype == pl.String:
         if column.categorical:
-            return "category", cells
+            return Parsed("category", cells, ColumnRecipe("category"))
         numbers = cells.cast(pl.Float64, strict=False)
         plain = numbers.null_count() == cells.null_count() and column.table.separator == ","
         if plain and column.table.decimal is None and not _are_codes(column.name, cells):
-            return _kind_of_numbers(numbers.fill_nan(None))
+            decimal = "." if cells.str.contains(".", literal=True).any() else None
+            return _with_kind_of_numbers(numbers.fill_nan(None), ColumnRecipe("number", decimal))
     kind = cast(Kind, given or _detect(column))
     if cells.dtype.is_nested() and kind not in ("list", "vector", "counts"):
         if kind not in ("text", "category") or cells.dtype == ENTRIES:
             column.refuse(int(cells.is_not_null().arg_max() or 0), f"holds several values, not a {kind}")
         cells = cells.cast(pl.List(pl.String)).list.join(" ")
     if kind in ("category", "text"):
-        return kind, cells if cells.dtype.is_integer() and kind == "category" else as_text(cells)
+        if given is None:
+            _check_digits(column, kind)
+        cells = cells if cells.dtype.is_integer() and kind == "category" else as_text(cells)
+        return Parsed(kind, cells, ColumnRecipe(kind))
     if kind in ("list", "vector", "counts") and (kind == "list" or _holds_several(cells)):
-        return _read_several(column, kind, given is None)
-    values = _read_scalars(column, kind, given is not None)
-    return _kind_of_numbers(values) if given is None and kind == "number" else (kind, values)
+        mark = column.recipe.separator
+        if kind == "list" and cells.dtype == pl.String and not looks_bracketed(without_calls(cells)):
+            mark = mark or first_mark(cells)
+        kind, cells = _read_several(column, kind, given is None, mark)
+        return Parsed(kind, cells, ColumnRecipe(kind, separator=mark))
+    values, recipe = _read_scalars(column, kind, given is not None)
+    return (
+        _with_kind_of_numbers(values, recipe)
+        if given is None and kind == "number"
+        else Parsed(kind, values, recipe)
+    )
+
+
+def _with_kind_of_numbers(numbers: pl.Series, recipe: ColumnRecipe) -> Parsed:
+    """Numbers that are all 0 or 1 are a boolean. The recipe still says number, since a 2 may come later."""
+    binary = numbers.min() == 0 and numbers.max() == 1 and ((numbers == 0) | (numbers == 1)).all()
+    return Parsed("boolean" if binary else "number", numbers, recipe)
 
 
 def _holds_several(cells: pl.Series) -> bool:
     return cells.dtype.is_nested() or (
         cells.dtype == pl.String and cells.str.contains(r"[\[({;| ]|,.*,").any()
     )
-
-
-def _kind_of_numbers(numbers: pl.Series) -> tuple[Kind, pl.Series]:
-    binary = numbers.min() == 0 and numbers.max() == 1 and ((numbers == 0) | (numbers == 1)).all()
-    return "boolean" if binary else "number", numbers
 
 
 def _is_called_a_code(name: str) -> bool:
@@ -152,23 +183,54 @@ def _detect(column: Column) -> Kind:
     judged = distinct.sort().gather_every(1 + len(distinct) // _JUDGED_VALUES)
     if not as_truths(judged).has_nulls():
         return "boolean"
-    if _mostly(lambda text: as_amounts(text, column.table), judged, filled):
-        return "number"
-    if _mostly(lambda text: as_days(text)[0], judged, filled):
-        return "date"
+    if 2 * judged.str.contains(r"\d").sum() > len(judged):
+        parsers: dict[Kind, NumberParser | DateParser] = {
+            "number": NumberParser.fit(judged, column.table),
+            "date": DateParser.fit(judged),
+        }
+        for kind, parser in parsers.items():
+            n_read = parser.parse(judged).count()
+            if n_read == len(judged) or (2 * n_read > len(judged) and _fits(filled, parser.parse(filled))):
+                return kind
     if judged.str.contains(_INTERVAL).all():
         return "category"
-    if looks_like_vectors(judged) or looks_bracketed(judged):
+    if looks_like_vectors(judged) or looks_bracketed(without_calls(judged)) or find_mark(judged):
         return "list"
-    if find_mark(judged):
-        return "list"
-    length = mean_length(judged)
     varied = 2 * len(distinct) > len(filled) or len(distinct) > 200
-    return "text" if length >= (1.8 if varied else 8) else "category"
+    return "text" if mean_length(judged) >= (1.8 if varied else 8) else "category"
 
 
-def _mostly(read: Callable[[pl.Series], pl.Series], judged: pl.Series, filled: pl.Series) -> bool:
-    return 2 * read(judged).count() > len(judged) and are_slips(read(filled).count(), len(filled))
+def _fits(cells: pl.Series, values: pl.Series) -> bool:
+    """Tell whether the cells that were not read are slips, or a few words such as "unknown"."""
+    words = as_text(cells.filter(values.is_null())).drop_nulls().unique()
+    are_words = len(words) <= _FEW_WORDS and not words.str.contains(r"\d").any()
+    return are_slips(values.count(), cells.count()) or (are_words and values.n_unique() > _MANY_NUMBERS)
+
+
+def _check_digits(column: Column, kind: Kind) -> None:
+    """Warn of many different cells that look like numbers or dates, and were read as neither."""
+    if column.cells.dtype != pl.String or _is_called_a_code(column.name):
+        return
+    text = column.cells.drop_nulls()
+    text = text.filter(text.str.contains(r"^\W{0,2}\d")).unique() if column.cells.count() else text
+    numeric = text.filter(2 * text.str.count_matches(r"\d") >= text.str.len_chars())
+    if len(numeric) < _FEWEST_FOR_AN_ID or 2 * len(numeric) < column.cells.n_unique():
+        return
+    if not (_are_codes(column.name, numeric) or is_an_id(column.name, kind, column.cells)):
+        warn(
+            f"{column.table.origin}: {quoted(column.name)} is mostly digits, as in {listed(numeric.sort(), 2)}, "
+            f"but is read as {'text' if kind == 'text' else 'a category'}. If it holds numbers or dates, write "
+            f"them all alike; if not, {how_to_set(column.name, kind)} silences this."
+        )
+
+
+def as_truths(cells: pl.Series) -> pl.Series:
+    """Read true and false as 1 and 0."""
+    return (
+        cells.cast(pl.String)
+        .str.to_lowercase()
+        .replace_strict(_TRUTHS, default=None, return_dtype=pl.Float64)
+    )
 
 
 def are_slips(n_read: int, n_filled: int) -> bool:
@@ -176,40 +238,66 @@ def are_slips(n_read: int, n_filled: int) -> bool:
     return n_read >= _MOSTLY * n_filled or n_read == n_filled - 1 >= 4
 
 
-def _read_scalars(column: Column, kind: Kind, strict: bool) -> pl.Series:
-    cells = without_gaps(column.cells) if column.cells.dtype == pl.String else column.cells
+def _read_scalars(column: Column, kind: Kind, strict: bool) -> tuple[pl.Series, ColumnRecipe]:
+    cells, recipe = without_gaps(column.cells, column.recipe.gaps), ColumnRecipe(kind)
     if kind == "boolean":
         values = as_truths(cells)
+        if column.recipe.kind == "number" and values.count() < cells.count():
+            return _read_scalars(column, "number", strict)
     elif kind == "date" or cells.dtype in (pl.Date, pl.Datetime):
-        values, unclear = as_days(cells)
-        if unclear:
-            warn(
-                f"{column.table.origin}: dates in {quoted(column.name)}, such as {quoted(cells.min())}, are "
-                "read with the day first. If the month is first, write them as 2024-12-31."
-            )
+        values, recipe = _read_dates(column, cells)
     elif cells.dtype.is_numeric():
-        return cells
+        return cells, ColumnRecipe("number", column.table.decimal)
     else:
-        values = as_amounts(cells, column.table)
-        check_decimal_mark(cells, values, column.name, column.table)
+        values, recipe = read_numbers(column.table, cells, quoted(column.name), column.place, column.recipe)
     if len(bad := (values.is_null() & cells.is_not_null()).arg_true()):
         what = kind if kind in ("boolean", "date") else "number"
         fault = f"has {quoted(cells[bad[0]])}, which is not a {what}"
-        if strict and values.count() < _MOSTLY * cells.count():
+        words = as_text(cells.gather(bad)).unique().sort()
+        if (
+            strict
+            and values.count() < _MOSTLY * cells.count()
+            and not (values.count() and _fits(cells, values))
+        ):
             column.refuse(bad[0], fault)
         warn(
             f"{column.place(bad[0])}: {quoted(column.name)} {fault}, so {counted(len(bad), 'cell')} of it "
             f"became a gap. {column.remedy}"
         )
-    return values
+        recipe = replace(recipe, gaps=tuple(words) if len(words) <= _FEW_WORDS else ())
+    return values.fill_nan(None), recipe
 
 
-def _read_several(column: Column, kind: Kind, detecting: bool) -> tuple[Kind, pl.Series]:
+def _read_dates(column: Column, cells: pl.Series) -> tuple[pl.Series, ColumnRecipe]:
+    known, fitted = column.recipe, DateParser.fit(cells)
+    parser = (
+        DateParser(known.date_order, known.date_format) if known.date_order or known.date_format else fitted
+    )
+    days, origin = parser.parse(cells), f"{column.table.origin}: dates in {quoted(column.name)}"
+    if parser.is_unsure:
+        warn(
+            f"{origin}, such as {quoted(cells.min())}, are read with the day first. If the month is first, "
+            f"give their format, as in {how_to_set(column.name, 'date:%m/%d/%Y')}."
+        )
+    elif (
+        parser.order
+        and fitted.order != parser.order
+        and (afresh := fitted.parse(cells)).count() > days.count()
+    ):
+        days = afresh
+        warn(
+            f"{origin} are read with the {fitted.order} first, though the model's had the {parser.order} first. "
+            "If that is wrong, write them as 2024-12-31."
+        )
+    return days, ColumnRecipe("date", date_order=parser.order, date_format=parser.format)
+
+
+def _read_several(column: Column, kind: Kind, detecting: bool, mark: str | None) -> tuple[Kind, pl.Series]:
     cells = column.cells
     if not cells.dtype.is_nested():
-        text = without_gaps(as_text(cells))
+        text = without_calls(without_gaps(as_text(cells)))
         of_numbers = kind != "list" or looks_like_vectors(text.drop_nulls().head(_JUDGED_VALUES))
-        cells = as_lists(text, of_numbers=of_numbers)
+        cells = as_lists(text, None if of_numbers else mark, of_numbers=of_numbers)
     if cells.dtype == ENTRIES:
         return "counts", cells
     if isinstance(cells.dtype, pl.Array) and cells.dtype.inner.is_numeric() and (detecting or kind != "list"):
@@ -219,9 +307,7 @@ def _read_several(column: Column, kind: Kind, detecting: bool) -> tuple[Kind, pl
         return kind, cells
 
     lengths = cells.list.len().replace(0, None)
-    items = cells.filter(lengths.is_not_null()).explode()
-    if items.dtype == pl.String:
-        items = without_gaps(items)
+    items = without_gaps(cells.filter(lengths.is_not_null()).explode())
     numeric = items.dtype.is_numeric() or items.dtype in (pl.String, pl.Boolean)
     numbers = items.cast(pl.Float32, strict=False) if numeric else pl.Series(dtype=pl.Float32)
     if items.dtype == pl.String and "..." in items and 2 * numbers.count() > len(items):

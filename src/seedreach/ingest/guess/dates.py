@@ -1,71 +1,119 @@
-"""Read a column as numbers, booleans or dates. Each gives null where a cell is none."""
+"""The one parser of dates. It takes a cell apart, so that it needs no list of formats."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import polars as pl
 
-from seedreach.graph.lookalikes import EMPTY_WORDS
-from seedreach.ingest.guess.numbers import unclear_number
-from seedreach.ingest.table import Table
-from seedreach.wording import option, quoted, warn
+from seedreach.errors import InputError
+from seedreach.graph.values import as_text
+from seedreach.wording import quoted, reason_for
 
-_GAPS = [*EMPTY_WORDS, "na", "none", "<NA>", "NaT", "?", "-", "--", "–", ".", "#DIV/0!", "#VALUE!"]
-_TRUTHS = {
-    **dict.fromkeys(("true", "t", "yes", "y", "1", "1.0", "wahr", "vrai", "verdadero", "ja"), 1.0),
-    **dict.fromkeys(("false", "f", "no", "n", "0", "0.0", "falsch", "faux", "falso", "nein"), 0.0),
+_MONTH_NAMES = "january february march april may june july august september october november december"
+_MONTHS = [name[:3] for name in _MONTH_NAMES.split()]
+_MONTH = f"(?:{'|'.join([*_MONTH_NAMES.split(), 'sept', *_MONTHS])})"
+_CLOCK = (
+    r"(?:^|[t ])(\d\d?):(\d\d)(?::(\d\d))?(?:[.,]\d+)? ?(?:([ap])\.?m\b\.?)?"
+    r" ?(?:utc|gmt|z\b)? ?(?:([+-]\d\d):?(\d\d)?)?"
+)
+# Weekdays, names of time zones and small words, none of which changes the date.
+_FILLERS = r"\b((mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\.?|at|of|[ecmp][sd]t|ces?t|bst)\b|,"
+_YEAR, _DAY, _SHORT_YEAR = r"(?P<year>\d{4})", r"(?P<day>\d\d?)", r"(?P<year>\d{4}|\d\d)"
+_NUMBERED, _NAMED = r"(?P<month>\d\d?)", f"(?P<month>{_MONTH})"
+_ANY_ORDER = (
+    rf"{_YEAR}[-/.年]{_NUMBERED}[-/.月]{_DAY}日?(?: +\d.*)?",
+    rf"{_DAY}\W*{_NAMED}\W*{_SHORT_YEAR}",
+    rf"{_NAMED}\W*{_DAY}\W+{_SHORT_YEAR}",
+    rf"{_YEAR}\W*{_NAMED}(?:\W*{_DAY})?",
+    rf"{_NAMED}\W*{_YEAR}",
+    rf"{_YEAR}[-/](?P<month>\d\d)",
+    rf"{_NUMBERED}/{_YEAR}",
+)
+_IN_ORDER = {
+    "day": rf"{_DAY}[-/.] ?{_NUMBERED}[-/.] ?{_SHORT_YEAR}(?: +\d.*)?",
+    "month": rf"{_NUMBERED}[-/.] ?{_DAY}[-/.] ?{_SHORT_YEAR}(?: +\d.*)?",
 }
-_ISO = r"^(\d{4})[-/.](\d\d?)[-/.](\d\d?)"
-_LOCAL = r"^(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)\b"
-_CLOCK = r"(?i)[T ](\d\d?):(\d\d)(?::(\d\d))?(?:\.\d+)? ?([ap]m)?(?:([+-]\d\d):?(\d\d)?)?"
-_WITH_MONTH_NAMES = ("%d %B %Y", "%B %d, %Y", "%d-%b-%y", "%d-%b-%Y")
+# What no id is mistaken for: a whole year, a month and a day, or a month by its name.
+_PLAINLY_A_DATE = re.compile(rf"(?i)\d{{4}}-\d\d-\d\d|\d[/.]\d\d?[/.]\d{{4}}|\d\W{_MONTH}\W|\b{_MONTH} \d")
 _SECONDS_A_DAY = 86_400
 
 
-def without_gaps(text: pl.Series) -> pl.Series:
-    """Blank the cells that say in some way that there is no value."""
-    return text.set(text.is_in(_GAPS).fill_null(False), None)
+@dataclass(frozen=True)
+class DateParser:
+    """Reads a column with one order of day and month, or in the user's format. It never guesses again.
 
+    Attributes:
+        order: "day" or "month", whichever is first in 01/02/2024. None if no cell is written so.
+        is_unsure: Whether the other order would have given other dates of as many cells.
+    """
 
-def as_amounts(cells: pl.Series, table: Table) -> pl.Series:
-    """Read numbers, with any sign of a currency or a percentage, and durations as seconds."""
-    if cells.dtype in (pl.Duration, pl.Time):
-        return cells.cast(pl.Duration("us")).dt.total_microseconds() / 1e6
-    if cells.dtype != pl.String:
-        return cells.cast(pl.Float64, strict=False)
-    numbers = table.numbers(cells.str.replace_all(r"\p{Sc}|%$", "").str.replace("−", "-", literal=True))
-    return numbers.fill_nan(None)
+    order: str | None = None
+    format: str | None = None
+    is_unsure: bool = False
 
-
-def check_decimal_mark(cells: pl.Series, numbers: pl.Series, name: str, table: Table) -> None:
-    """Warn of a column such as "1,234", which does not tell decimals from thousands."""
-    row = unclear_number(cells, points_too=table.separator == ";") if table.decimal is None else None
-    if row is not None:
-        warn(
-            f"{table.origin}: {quoted(cells[row])} in {quoted(name)} is read as {numbers[row]:g}. "
-            f"If that is wrong, name the decimal mark with {option('decimal')}."
+    @classmethod
+    def fit(cls, cells: pl.Series) -> "DateParser":
+        """Find the order that makes dates of most cells."""
+        if cells.dtype != pl.String:
+            return cls()
+        text = _without_time(cells.filter(cells.str.contains(r"(^|\s)\d\d?[-/.] ?\d\d?[-/.]")).unique())
+        day, month = (_dates(text, pattern) for pattern in _IN_ORDER.values())
+        if month.count() > day.count():
+            return cls("month")
+        return cls(
+            "day" if day.count() else None, None, day.count() == month.count() and not day.equals(month)
         )
 
+    def parse(self, cells: pl.Series) -> pl.Series:
+        """Give the days since 1970, with null where a cell is no date."""
+        if cells.dtype in (pl.Date, pl.Datetime):
+            return cells.dt.epoch("s") / _SECONDS_A_DAY
+        text = as_text(cells)
+        if self.format is not None:
+            try:
+                days = text.str.to_datetime(self.format, strict=False).dt.epoch("s") / _SECONDS_A_DAY
+            except pl.exceptions.PolarsError as error:
+                raise InputError(
+                    f"{quoted(self.format)} is no format of dates: {reason_for(error)}."
+                ) from error
+            return days.fill_null(_days_of_text(text, _ANY_ORDER[:1]))
+        if (numbers := text.cast(pl.Float64, strict=False)).count() == text.count():
+            return _days_of_numbers(numbers)
+        return _days_of_text(text, [*([_IN_ORDER[self.order]] if self.order else []), *_ANY_ORDER])
 
-def as_truths(cells: pl.Series) -> pl.Series:
-    """Read true and false as 1 and 0."""
-    text = cells.cast(pl.String).str.to_lowercase()
-    return text.replace_strict(_TRUTHS, default=None, return_dtype=pl.Float64)
+
+def holds_dates(column: pl.Series) -> bool:
+    """Tell whether every cell that is filled is plainly a date."""
+    if not len(column) or column.dtype.is_numeric():
+        return 0 < len(column) == column.null_count()
+    text = as_text(column).drop_nulls()
+    return all(map(_PLAINLY_A_DATE.search, text[:5])) and not DateParser.fit(text).parse(text).has_nulls()
 
 
-def as_days(cells: pl.Series) -> tuple[pl.Series, bool]:
-    """Read dates as days since 1970, and tell whether day and month could be the other way round."""
-    if cells.dtype in (pl.Date, pl.Datetime):
-        return cells.dt.epoch("s") / _SECONDS_A_DAY, False
-    text = cells.cast(pl.String)
-    if (numbers := text.cast(pl.Float64, strict=False)).count() == text.count():
-        return _days_of_numbers(numbers), False
-    readings = [
-        _dates(text, _ISO, "$1-$2-$3"),
-        _dates(text, _LOCAL, "$3-$2-$1"),
-        _dates(text, _LOCAL, "$3-$1-$2"),
-    ]
-    readings += [text.str.to_date(form, strict=False) for form in _WITH_MONTH_NAMES]
-    dates = max(readings, key=pl.Series.count)
-    unclear = dates is readings[1] and dates.count() == readings[2].count() and not dates.equals(readings[2])
-    return (dates.dt.epoch("s") + _seconds(text)) / _SECONDS_A_DAY, unclear
+def _days_of_text(text: pl.Series, patterns: Sequence[str]) -> pl.Series:
+    dates = text.str.extract(r"^(\d{4}-\d\d-\d\d)(?:$|[T ]\d)").str.to_date("%Y-%m-%d", strict=False)
+    plain = None
+    for pattern in patterns:
+        if dates.count() < text.count():
+            plain = _without_time(text) if plain is None else plain
+            dates = dates.fill_null(_dates(plain, pattern))
+    return (dates.dt.epoch("s") + (_seconds(text) if text.str.contains(":").any() else 0)) / _SECONDS_A_DAY
+
+
+def _without_time(text: pl.Series) -> pl.Series:
+    text = text.str.to_lowercase().str.replace(_CLOCK, " ").str.replace_all(_FILLERS, " ")
+    return text.str.replace(r"(\d)(st|nd|rd|th)\b", "$1").str.strip_chars()
+
+
+def _dates(text: pl.Series, pattern: str) -> pl.Series:
+    parts = text.str.extract_groups(f"^{pattern}$").struct.unnest()
+    year = pl.col("year").str.replace(r"^[0-5]\d$", "20$0").str.replace(r"^\d\d$", "19$0")
+    month = pl.col("month").str.slice(0, 3).replace(_MONTHS, [str(number + 1) for number in range(12)])
+    day = pl.col("day").fill_null("1") if "day" in parts.columns else pl.lit("1")
+    return parts.select(
+        pl.concat_str(year, month, day, separator="-").str.to_date("%Y-%m-%d", strict=False)
+    ).to_series()
 
 
 def _days_of_numbers(numbers: pl.Series) -> pl.Series:
@@ -78,17 +126,13 @@ def _days_of_numbers(numbers: pl.Series) -> pl.Series:
     return numbers / _SECONDS_A_DAY / (1000 if (numbers > 1e11).any() else 1)
 
 
-def _dates(text: pl.Series, pattern: str, iso: str) -> pl.Series:
-    dates = text.str.extract(pattern + r"(?:$|[T ,]+\d)", 0).str.replace(pattern + ".*", iso)
-    dates = dates.str.replace(r"^([0-5]\d)-", "20$1-").str.replace(r"^(\d\d)-", "19$1-")
-    return dates.str.to_date("%Y-%m-%d", strict=False)
-
-
 def _seconds(text: pl.Series) -> pl.Series:
-    """The time of day, in UTC if a zone is given."""
-    hour, minute, second, half, zone, zone_minutes = text.str.extract_groups(_CLOCK).struct.unnest()
-    hours, minutes, seconds, ahead, more = (
-        part.cast(pl.Int64).fill_null(0) for part in (hour, minute, second, zone, zone_minutes)
+    """The time of day, in UTC if an offset is given."""
+    hour, minute, second, half, zone, zone_minutes = (
+        text.str.to_lowercase().str.extract_groups(_CLOCK).struct.unnest()
     )
-    of_twelve = hours % 12 + 12 * (half.str.to_lowercase() == "pm").cast(pl.Int64)
+    hours, minutes, seconds, ahead, more = (
+        part.cast(pl.Int64, strict=False).fill_null(0) for part in (hour, minute, second, zone, zone_minutes)
+    )
+    of_twelve = hours % 12 + 12 * (half == "p").cast(pl.Int64)
     return (of_twelve.fill_null(hours) - ahead) * 3600 + (minutes - ahead.sign() * more) * 60 + seconds

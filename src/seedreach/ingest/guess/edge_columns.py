@@ -9,11 +9,14 @@ from typing import NamedTuple
 import polars as pl
 
 from seedreach.errors import InputError
-from seedreach.graph.values import as_text
+from seedreach.graph.values import as_text, is_text
 from seedreach.ingest.guess import names as naming
+from seedreach.ingest.guess.dates import holds_dates
+from seedreach.ingest.guess.numbers import holds_numbers, plain_numbers
 from seedreach.ingest.options import EdgeOptions, layout_option
-from seedreach.ingest.table import SAMPLE_ROWS, Table, blank, holds_dates
-from seedreach.wording import listed, option, warn
+from seedreach.ingest.recipe import ColumnRecipe
+from seedreach.ingest.table import SAMPLE_ROWS, Table, blank, find_name, is_row_index, text_table
+from seedreach.wording import counted, listed, option, quoted, warn
 
 _EDGE_NUMBER = re.compile(r"(edge|link|row|record|e)?(id|index|idx|no|nr|num|number)|edge|row|x")
 
@@ -25,6 +28,101 @@ class EdgeColumns(NamedTuple):
     target: int
     weight: int | None
     kind: int | None
+
+
+def as_before(table: Table, options: EdgeOptions) -> EdgeOptions:
+    """Choose the columns that a model's edges came from, where the table has them and the user has not."""
+    known = options.recipe
+    if not known.roles:
+        return options
+    same_columns = [name.casefold() for name in table.names] == [name.casefold() for name in known.names]
+    same_columns = same_columns and (table.named or table.from_text == known.from_text)
+    found = {
+        role: at
+        if same_columns
+        else find_name(table.names, known.names[at])
+        if table.named and known.header
+        else None
+        for role, at in known.roles.items()
+    }
+    # A column goes by its name, since a number could be the name of another.
+    source, target, weight = (
+        None
+        if (at := found.get(role)) is None
+        else table.names[at]
+        if table.names.index(table.names[at]) == at
+        else at + 1
+        for role in ("source", "target", "weight")
+    )
+    if options.weight is None and (weight or same_columns):
+        options = replace(options, weight=weight or False)
+    if options.source is not None or options.target is not None or "source" not in found:
+        return options
+    if source and target:
+        return replace(options, source=source, target=target)
+    is_plain = (
+        naming.find_ends(table.names) if table.named else known.roles["source"] < known.roles["target"] < 2
+    )
+    if not is_plain and (known.header if table.named else table.from_text):
+        warn(
+            f"{table.origin} lacks the columns {quoted(known.name('source'))} and {quoted(known.name('target'))} "
+            f"that the model's edges led from and to, so they are guessed. Name them with {option('source')} and --target."
+        )
+    return options
+
+
+def with_ends_of_names(table: Table) -> Table:
+    """Cytoscape's table of edges has no ends, but calls each edge "ann (knows) bo". Give it both."""
+    if (
+        not table.named
+        or (kind := find_name(table.names, "interaction")) is None
+        or naming.find_ends(table.names)
+    ):
+        return table
+    middle = " (" + as_text(table.sample[kind]) + ") "
+    for at, cells in enumerate(table.sample):
+        if is_text(cells) and cells.count() and (as_text(cells).str.split(middle).list.len() == 2).all():
+            names, kinds = map(as_text, table.cells([at, kind]))
+            parts = names.str.split(" (" + kinds + ") ")
+            ends = [parts.list.get(end, null_on_oob=True) for end in (0, 1)]
+            return replace(
+                table,
+                names=("source", "target", *table.names),
+                columns=[*ends, *table.columns],
+                sample=(*(end[:SAMPLE_ROWS] for end in ends), *table.sample),
+                notes=(
+                    *table.notes,
+                    f"{table.origin}: the ends of each edge are taken from {table.title(at)}",
+                ),
+            )
+    return table
+
+
+def without_rows_of_edges(table: Table) -> Table:
+    """A graph database exports nodes and edges in one table. Blank the edges' rows, to read the nodes'."""
+    # Columns called just "start" and "end" are likelier to hold dates.
+    names = [name if name.startswith("_") or naming.is_id(name) else "" for name in table.names]
+    if len(names) < 4 or not table.from_text or (ends := naming.find_ends(names, short=False)) is None:
+        return table
+    columns = table.fetch(range(len(names)))
+    is_edge = ~blank(columns[ends[0]]) & ~blank(columns[ends[1]])
+    if not is_edge.any() or not any(c.count() and blank(c.filter(is_edge)).all() for c in columns):
+        return table
+    rows = pl.int_range(len(is_edge), eager=True).set(is_edge, None)
+    kept = {
+        name: nodes
+        for name, cells in zip(table.names, columns, strict=True)
+        if not blank(nodes := cells.gather(rows)).all()
+    }
+    note = f"{table.origin}: skipped {counted(int(is_edge.sum()), 'row')} of edges"
+    nodes_only = text_table(table.origin, kept, list(kept.values()))
+    return replace(
+        table,
+        names=nodes_only.names,
+        columns=nodes_only.columns,
+        sample=nodes_only.sample,
+        notes=(*table.notes, note),
+    )
 
 
 def choose_columns(table: Table, options: EdgeOptions) -> EdgeColumns:
@@ -58,6 +156,17 @@ def choose_columns(table: Table, options: EdgeOptions) -> EdgeColumns:
     columns = EdgeColumns(source, target, weight, kind)
     if options.weight is None and weight is None:
         _check_unused_weights(table, columns)
+    before = options.recipe.name("weight") if options.recipe.header and table.named else None
+    if (
+        before
+        and options.weight is None
+        and weight is not None
+        and naming.stem(table.names[weight]) != "weight"
+    ):
+        warn(
+            f"{table.origin} lacks the column {quoted(before)} that the model's weights came from, so "
+            f"{table.title(weight)} is used. Choose another with {option('weight')}."
+        )
     if table.layout is None and not options.names_columns and _ends_are_marks(table, columns):
         warn(
             f"{table.origin}: each row is read as one edge, but {table.title(source)} and "
@@ -76,19 +185,23 @@ def looks_like_ratings(table: Table, columns: EdgeColumns) -> bool:
     """Recognise MovieLens' layout: no header, two numbers, a few stars and a timestamp."""
     if table.named or len(table.names) != 4 or columns[:2] != (0, 1) or table.sample[0].count() < 5:
         return False
-    if not all(table.holds_numbers(at) for at in range(4)):
+    if not all(holds_numbers(table, at) for at in range(4)):
         return False
-    stars = table.numbers(table.sample[2]).drop_nulls()
+    stars = plain_numbers(table, table.sample[2]).drop_nulls()
     return stars.n_unique() > 1 and bool(stars.is_between(0.5, 5).all()) and _holds_timestamps(table, 3)
 
 
-def describe_columns(table: Table, columns: EdgeColumns) -> str:
+def describe_columns(table: Table, columns: EdgeColumns, weights: ColumnRecipe) -> str:
     """Say which columns are used, and which are not."""
     roles = zip(("source", "target", "weight", "direction"), columns, strict=True)
-    text = ", ".join(f"{role} {table.title(at)}" for role, at in roles if at is not None)
+    text = ", ".join(
+        f"{role} {table.title(at)}{weights.describe() * (role == 'weight')}"
+        for role, at in roles
+        if at is not None
+    )
     unused = table.unused(columns)
     text += table.not_used(unused)
-    if columns.weight is None and any(table.holds_numbers(at) for at in unused if table.names[at]):
+    if columns.weight is None and any(holds_numbers(table, at) for at in unused if table.names[at]):
         text += " (--weight names a column of weights)"
     return f"{table.origin}: {text}"
 
@@ -117,8 +230,13 @@ def _check_unused_weights(table: Table, columns: EdgeColumns) -> None:
     third = columns.target + 1
     is_nameless = table.named and all(map(naming.is_placeholder, table.names[columns.source : third + 1]))
     for at, name in enumerate(table.names):
-        is_likely = "weight" in name.lower() or (is_nameless and at == third)
-        if at not in columns and is_likely and table.holds_numbers(at):
+        is_named = "weight" in name.lower() or naming.words(name)[-1:] in (
+            ("score",),
+            ("strength",),
+            ("similarity",),
+        )
+        is_likely = is_named or (is_nameless and at == third)
+        if at not in columns and is_likely and holds_numbers(table, at):
             warn(
                 f"{table.origin}: {table.title(at)} is not used. If it holds the edges' weights, name it "
                 f"with {option('weight')}; if not, --unweighted silences this."
@@ -154,7 +272,7 @@ def _guess_among_many(table: Table, likely: list[int]) -> list[int]:
             f"{table.origin}: each row is read as one edge, but it may be a node and its neighbours. If so, "
             f"pass {layout_option('edges', 'adjacency')}; if not, --layout pairs silences this."
         )
-    elif table.named or ends != likely[:2] or not table.holds_numbers(likely[2]):
+    elif table.named or ends != likely[:2] or not holds_numbers(table, likely[2]):
         warn(
             f"{table.origin}: no column is named as a source or a target, so {table.title(ends[0])} and "
             f"{table.title(ends[1])} are used. Choose others with {option('source')} and --target."
@@ -171,9 +289,9 @@ def _ends_beside_a_kind(table: Table, cells: dict[int, set[str]]) -> list[int] |
         one, other = (cells[at] for at in ends)
         passed = [at for at in (first, second) if at not in ends]
         fewest = min(len(one), len(other))
-        if any(table.holds_numbers(at) or len(cells[at]) >= fewest for at in passed):
+        if any(holds_numbers(table, at) or len(cells[at]) >= fewest for at in passed):
             continue
-        alike = table.holds_numbers(ends[0]) == table.holds_numbers(ends[1])
+        alike = holds_numbers(table, ends[0]) == holds_numbers(table, ends[1])
         if alike and (one & other or (passed == [second] and len(cells[second]) == 1)):
             return list(ends)
     return None
@@ -194,7 +312,7 @@ def _lists_neighbours(table: Table, columns: list[int]) -> bool:
             and 3 * len(thirds) >= len(targets)
             and 2 * len(thirds & (sources | targets)) > len(thirds)
         )
-    alike = table.holds_numbers(columns[1]) == all(map(str.isdecimal, thirds))
+    alike = holds_numbers(table, columns[1]) == all(map(str.isdecimal, thirds))
     return alike and 2 * len(thirds) >= len(targets) > 100 and max(map(len, thirds)) == max(map(len, targets))
 
 
@@ -203,7 +321,7 @@ def _named_ends(table: Table, *, warns: bool) -> tuple[int, int] | None:
         "" if holds_dates(cells) else name for name, cells in zip(table.names, table.sample, strict=True)
     ]
     ends = naming.find_ends(names)
-    leading = naming.find_ends(names[: 2 + naming.is_row_index(table.names[0])])
+    leading = naming.find_ends(names[: 2 + is_row_index(table.names[0])])
     if ends is None or leading is None or ends == leading or naming.stem(names[ends[0]]) == "source":
         return ends
     # In "node1, node2, start, end", the last two are times.
@@ -240,8 +358,9 @@ def _likely_ends(table: Table, weight: int | None) -> list[int]:
     names = table.names
     unlikely: list[Callable[[int], bool]] = [
         lambda at: blank(table.sample[at]).all(),
-        lambda at: naming.is_row_index(names[at]),
+        lambda at: is_row_index(names[at]),
         lambda at: naming.is_time(names[at]) or holds_dates(table.sample[at]),
+        lambda at: at == 0 and not table.named and _starts_with_time(table),
         lambda at: naming.find_named(names, naming.WEIGHT_WORDS, [at]) is not None,
         lambda at: (
             bool(_EDGE_NUMBER.fullmatch("".join(naming.words(names[at])))) and _is_distinct(table.sample[at])
@@ -262,21 +381,29 @@ def _likely_ends(table: Table, weight: int | None) -> list[int]:
     return likely
 
 
+def _starts_with_time(table: Table) -> bool:
+    """Recognise a log, whose rows start with a Unix time and go on with two nodes."""
+    if len(table.names) < 3 or not holds_numbers(table, 0) or not _holds_timestamps(table, 0):
+        return False
+    times, sources, targets = (set(as_text(cells).drop_nulls()) for cells in table.sample[:3])
+    return min(map(len, times)) > 8 and times.isdisjoint(sources) and not sources.isdisjoint(targets)
+
+
 def _named_weight(table: Table, others: list[int]) -> int | None:
     # A column called "weight" is one whatever it holds, so that a bad cell is reported.
     filled = [at for at in others if not blank(table.sample[at]).all()]
     called_weight = naming.find_named(table.names, naming.WEIGHT_WORDS[:2], filled)
     if called_weight is not None:
         return called_weight
-    numeric = [at for at in filled if table.holds_numbers(at) and not _holds_timestamps(table, at)]
+    numeric = [at for at in filled if holds_numbers(table, at) and not _holds_timestamps(table, at)]
     return naming.find_named(table.names, naming.WEIGHT_WORDS, numeric)
 
 
 def _unnamed_weight(table: Table, others: list[int]) -> int | None:
     for at in others[:2]:
-        if not table.holds_numbers(at):
+        if not holds_numbers(table, at):
             continue
-        if not _holds_timestamps(table, at) and not _keeps_rising(table.numbers(table.sample[at])):
+        if not _holds_timestamps(table, at) and not _keeps_rising(plain_numbers(table, table.sample[at])):
             return at
         if at == others[0]:
             warn(
@@ -288,7 +415,7 @@ def _unnamed_weight(table: Table, others: list[int]) -> int | None:
 
 def _holds_timestamps(table: Table, at: int) -> bool:
     """Tell whether numbers are all years, dates as YYYYMMDD, or Unix times from 1980 to 2040 in any unit."""
-    numbers = table.numbers(table.sample[at]).drop_nulls()
+    numbers = plain_numbers(table, table.sample[at]).drop_nulls()
     spans = [(315e6 * unit, 2209e6 * unit) for unit in (1, 1e3, 1e6, 1e9)]
     if (numbers == numbers.floor()).all():
         spans += [(1900, 2100), (1900_01_01, 2100_12_31), (1900_01_01e6, 2100_12_31e6)]

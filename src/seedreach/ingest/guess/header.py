@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from seedreach.graph.lookalikes import EMPTY_WORDS
 from seedreach.ingest.guess import names as naming
-from seedreach.ingest.options import Role
+from seedreach.ingest.guess.numbers import is_number
+from seedreach.ingest.options import FileOptions, Role
 from seedreach.wording import quoted
 
 Row = Sequence[str]
 MAX_TITLE_ROWS = 20
 _TEXT_NAMES = ("text", "description", "abstract", "bio", "feature", "features")
-_NUMBER = re.compile(r"[+-]?([\d.,]*\d[\d.,]*(e[+-]?\d+)?|nan|inf|infinity)", re.IGNORECASE)
 
 
 class Top(NamedTuple):
@@ -22,11 +22,6 @@ class Top(NamedTuple):
     n_titles: int
     has_header: bool
     doubt: str | None = None
-
-
-def is_number(cell: str) -> bool:
-    """Tell whether a cell is a number, in any country's spelling."""
-    return _NUMBER.fullmatch(cell) is not None
 
 
 def is_known_header(row: Row, role: Role) -> bool:
@@ -74,44 +69,49 @@ def is_feature_name(cells: Row, recurs: Callable[[str], bool]) -> bool:
 
 
 def find_top(
-    rows: Sequence[Row], width: int, role: Role, header: bool | None, recurs: Callable[[str], bool]
+    rows: Sequence[Row], width: int, role: Role, options: FileOptions, recurs: Callable[[str], bool]
 ) -> Top:
     """Judge the first rows of a table. `recurs` tells whether a cell is found twice in it."""
+    known = {name.casefold() for name in options.recipe.names if name and not is_number(name)}
+    for at, row in enumerate(rows[:MAX_TITLE_ROWS] if known and options.header is None else ()):
+        if len(known.intersection(map(str.casefold, row))) > 1:
+            return Top(at, True)
     start = _count_titles(rows, width, role, recurs)
     first, body = rows[start], rows[start + 1 :]
-    if header is not None:
-        return Top(start, header)
+    if options.header is not None:
+        return Top(start, options.header)
     flag = "header" if role == "edges" else "features-header" if role == "features" else "labels-header"
     shown = quoted(", ".join(first))
     maybe_data = f"{shown} is read as a header. If it is data, pass --no-{flag} (in Python, header=False)."
     maybe_header = f"{shown} is read as data. If it is a header, pass --{flag} (in Python, header=True)."
     cells = [cell for cell in first if cell]
+    in_body = {cell for row in body if list(row) != list(first) for cell in row}
+
+    def is_data(cell: str) -> bool:
+        return cell in in_body if first.count(cell) > 1 else recurs(cell)
 
     if is_known_header(first, role):
-        in_body = {cell for row in body if list(row) != list(first) for cell in row}
         return Top(start, True, maybe_data if in_body.issuperset(cells) else None)
     # pandas leaves the column of row names without a name, and R's write.table without a cell.
     if not first[0] and all(first[1:]) and all(row[0] for row in body):
         return Top(start, True)
     if len(first) == len(cells) == width - 1 > 1 and not any(
-        is_number(cell) or recurs(cell) for cell in cells
+        is_number(cell) or is_data(cell) for cell in cells
     ):
         return Top(start, True)
     if len(body) > 1 and len(first) == width - 1 and list(first[: len(body)]) == [row[0] for row in body]:
         return Top(start, True)  # A matrix from write.table.
     if body and role != "features" and len(first) == width and count_up(first, 0):
         return _below_numbered_columns(first, body, role, start, flag)
-    numbered = count_up(first[1:], 0) or count_up(first[1:], 1)
-    if role != "edges" and numbered and naming.is_id(first[0]) and naming.is_column_word(first[0]):
+    if role != "edges" and _numbers_columns(first, body, role):
         return Top(start, True)
-    if any(map(is_number, first[:2])) or any(map(recurs, cells[:2])):
+    if any(map(is_number, first[:2])) or any(map(is_data, cells[:2])):
         return Top(start, False)
+
     columns = [[row[at] for row in body if at < len(row) and row[at]] for at in range(len(first))]
-    named = [
-        naming.is_column_word(cell) and not _is_like(cell, column)
-        for cell, column in zip(first, columns, strict=True)
-    ]
-    over_numbers = [_heads_numbers(cell, column) for cell, column in zip(first, columns, strict=True)]
+    pairs = list(zip(first, columns, strict=True))
+    named = [naming.is_column_word(cell) and not _is_like(cell, column) for cell, column in pairs]
+    over_numbers = [_heads_numbers(cell, column) for cell, column in pairs]
     if any(map(is_number, cells)) and not (all(over_numbers[:2]) or all(named[:2])):
         return Top(start, False)
     if sum(named) >= 2 or _is_numbered_pair(first, columns) or _are_symbols(first, columns):
@@ -119,13 +119,24 @@ def find_top(
     if any(over_numbers):
         sure = any(named) or (any(over_numbers[:2]) and len(body) > 2) or all(over_numbers[:2])
         return Top(start, True, None if sure else maybe_data)
-    if any(named) or all(_stands_out(cell, column) for cell, column in zip(first[:2], columns, strict=False)):
+    if any(named) or all(_stands_out(cell, column) for cell, column in pairs[:2]):
         return Top(start, True, maybe_data)
     wordy = all(
-        re.fullmatch(r"[^\W\d][\w .-]{2,}", cell) and not _is_like(cell, column)
-        for cell, column in zip(first[:2], columns, strict=False)
+        re.fullmatch(r"[^\W\d][\w .-]{2,}", cell) and not _is_like(cell, column) for cell, column in pairs[:2]
     )
     return Top(start, False, maybe_header if wordy and body else None)
+
+
+def _numbers_columns(first: Row, body: Sequence[Row], role: Role) -> bool:
+    """Recognise a header that is mostly numbers, such as "node,0,1,2"."""
+    is_numbered, is_id = count_up(first[1:], 0) or count_up(first[1:], 1), naming.is_id(first[0])
+    if role != "features":
+        return is_numbered and is_id and naming.is_column_word(first[0])
+    is_word, over_reals = not re.search(r"\d", first[0]), any("." in row[-1] for row in body)
+    counts_columns = is_numbered and (is_id or over_reals or (is_word and len(first) > 3))
+    return (is_id and is_word and not naming.stem(first[0])) or (
+        counts_columns and (is_word or first[0] == "0")
+    )
 
 
 def count_up(cells: Row, first: int) -> bool:
@@ -170,7 +181,8 @@ def _count_titles(rows: Sequence[Row], width: int, role: Role, recurs: Callable[
                 return at
     for at, row in enumerate(top[:-1]):
         lone = n_filled(row) == 1 and (len(row) == 1 or " " in row[0] or role == "edges") and bool(row[0])
-        fits = len(row) in (width, width - 1) and not lone
+        # A row that only names groups of columns has nothing above the ids, and the header below it has.
+        fits = len(row) in (width, width - 1) and not lone and (any(row[:2]) or not all(top[at + 1][:2]))
         if (
             fits
             or holds_data(row)

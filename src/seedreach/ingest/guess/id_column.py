@@ -11,15 +11,14 @@ from seedreach.graph.ids import NodeIds, sort_values
 from seedreach.graph.values import as_integers, as_text, is_text, without_float_spelling
 from seedreach.ingest.factorize import factorize
 from seedreach.ingest.guess import names as naming
-from seedreach.ingest.guess.label_columns import holds_flags
 from seedreach.ingest.guess.names import names_features
-from seedreach.ingest.options import LabelOptions
-from seedreach.ingest.table import Table, blank
-from seedreach.wording import quoted, warn
+from seedreach.ingest.guess.numbers import holds_numbers
+from seedreach.ingest.recipe import recipe_of
+from seedreach.ingest.table import Table, blank, is_row_index
 
-INDEX = "index"
 _MOST_CANDIDATES = 8
-SURE = 3
+# How far a column is trusted to hold the ids, if it is called "node", or as a column of the edges is.
+SURE, NAMES_NODES = 3, 2.5
 
 
 def choose_node_column(table: Table, taken: int | None) -> int:
@@ -29,7 +28,7 @@ def choose_node_column(table: Table, taken: int | None) -> int:
         return free[0]
     names = table.names
     unlike_labels = [at for at in free if naming.stem(names[at]) not in naming.LABEL_WORDS]
-    titled = [at for at in unlike_labels if not naming.is_row_index(names[at])]
+    titled = [at for at in unlike_labels if not is_row_index(names[at])]
     ids = [
         at
         for at in titled
@@ -39,7 +38,7 @@ def choose_node_column(table: Table, taken: int | None) -> int:
     if ids:
         return (called_node or ids)[0]
     # An exported index holds the ids when it is more than a count of rows, or when nothing else could.
-    if naming.is_row_index(names[free[0]]):
+    if is_row_index(names[free[0]]):
         counts_rows = as_text(table.sample[free[0]]).str.contains(r"^\d+$").all()
         if not counts_rows or not titled or len(names) < 3 or _cannot_be_ids(table, titled[0]):
             return free[0]
@@ -57,39 +56,6 @@ def _cannot_be_ids(table: Table, at: int) -> bool:
     return bool(
         are_marks or (cells.str.contains(r"^-?\d*\.\d+$").all() and not cells.str.ends_with(".0").all())
     )
-
-
-def is_range_index(index: pl.Series) -> bool:
-    return index.dtype.is_integer() and bool((index == pl.int_range(len(index), eager=True)).all())
-
-
-def index_has_ids(table: Table, index: pl.Series, options: LabelOptions) -> bool:
-    """Prefer the index to a column that holds flags or quantities, and warn where either could be meant."""
-    label = None if options.label is None else table.column(options.label, "label")
-    at = choose_node_column(table, label)
-    name, cells = table.names[at], table.sample[at]
-    if all(map(holds_flags, table.sample)) and (
-        len(index) > 2 or not is_range_index(index) or len(table.names) > 2
-    ):
-        return not naming.is_id(name)
-    if not table.named or naming.is_id(name) or not cells.dtype.is_numeric():
-        return False
-    if cells.dtype.is_float() or naming.is_measure(name) or naming.is_time(name):
-        return True
-    if naming.is_column_word(name) or cells.to_list() == index[: len(cells)].to_list():
-        return False
-    # A plural, such as "visits", names a count.
-    is_count = name.endswith("s") and not naming.is_column_word(name[:-1])
-    repeats_rows = pl.DataFrame(
-        {str(at): as_text(cells) for at, cells in enumerate(table.sample)}
-    ).is_duplicated()
-    if is_count or not is_range_index(index) or repeats_rows.any():
-        chosen, other = (INDEX, name) if is_count else (name, INDEX)
-        warn(
-            f"the labels' ids are taken from {'the index' if is_count else quoted(name)}. Pass "
-            f"read_labels(frame, node={chosen!r}) to confirm that, or node={other!r}."
-        )
-    return is_count
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,20 +100,24 @@ def id_trust(table: Table, at: int, graph: Graph) -> float:
     name = table.names[at]
     if not table.named:
         return 1.5 if at == 0 else 1
-    if naming.is_row_index(name):
-        numbers = as_integers(table.sample[at]) if not table.sample[at].dtype.is_nested() else None
-        counts_rows = numbers is not None and not numbers.has_nulls() and (numbers.diff() == 1).all()
-        return 0.9 if counts_rows else 1.4
+    if is_row_index(name):
+        return 0.9 if counts_up(table.sample[at]) else 1.4
     if naming.stem(name) in ("", *map(naming.stem, graph.side_names)) and naming.is_id(name):
         return 2 if naming.words(name)[-1] in ("name", "index", "number", "no") else SURE
     if at == 0 and len(table.names) in (2, 3) and names_features(table.names[1]):
         return SURE
-    return 2 if naming.is_id(name) or name in graph.side_names else 1
+    ends = recipe_of(graph.reading)
+    if naming.stem(name) in {
+        naming.stem(end or "") or None
+        for end in (*graph.side_names, ends.name("source"), ends.name("target"))
+    } - {"source", "target"}:
+        return NAMES_NODES
+    return 2 if naming.is_id(name) else 0.8 if naming.is_measure(name) else 1
 
 
 def id_candidates(table: Table, graph: Graph) -> list[int]:
     """The columns that are named like ids, the first, and those of text."""
-    first = next((at for at, name in enumerate(table.names) if not naming.is_row_index(name)), 0)
+    first = next((at for at, name in enumerate(table.names) if not is_row_index(name)), 0)
     likely = [
         at
         for at, cells in enumerate(table.sample[:200])
@@ -155,7 +125,7 @@ def id_candidates(table: Table, graph: Graph) -> list[int]:
         and (
             at <= first
             or id_trust(table, at, graph) > 1
-            or (is_text(cells) and table.named and not table.holds_numbers(at))
+            or (is_text(cells) and table.named and not holds_numbers(table, at))
         )
     ]
     return sorted(likely, key=lambda at: -id_trust(table, at, graph))[:_MOST_CANDIDATES] or [0]
@@ -187,3 +157,14 @@ def _holds_collections(cells: pl.Series) -> bool:
 def share_in_graph(ids: pl.Series, graph: Graph) -> float:
     """Return the share of some ids that are nodes, on the side that has most of them."""
     return max(float((side.find(ids) >= 0).sum()) for side in graph.ids.sides) / max(len(ids), 1)
+
+
+def counts_up(cells: pl.Series) -> bool:
+    """Tell whether each cell is the number after the one above it, as in an exported index."""
+    numbers = as_integers(cells) if not cells.dtype.is_nested() else None
+    return numbers is not None and not numbers.has_nulls() and bool((numbers.diff() == 1).all())
+
+
+def share_of_nodes(cells: pl.Series, graph: Graph) -> float:
+    """The share of some cells that are nodes, where 7.0 may stand for 7."""
+    return max(share_in_graph(ids, graph) for ids in (cells, without_float_spelling(cells)))

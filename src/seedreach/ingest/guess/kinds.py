@@ -1,7 +1,7 @@
 """The kinds that the user has given some columns."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from typing import Any, get_args
 
@@ -15,9 +15,13 @@ KINDS_OPTION = "--feature-kind (in Python, kinds=)"
 
 @dataclass(frozen=True, eq=False)
 class Kinds:
-    """A kind, or "ignore", for each name or pattern. Several sources may share one."""
+    """A kind, or "ignore", for each name or pattern. Several sources may share one.
+
+    `date_formats` has, under the same keys, what follows the colon in a kind such as "date:%m/%d/%Y".
+    """
 
     given: Mapping[str, str]
+    date_formats: Mapping[str, str] = field(default_factory=dict)
 
     def key(self, name: str) -> str | None:
         """Find the entry for a column: its own name, or else the longest pattern that fits."""
@@ -62,9 +66,10 @@ def as_kinds(kinds: Any) -> Kinds:
             f"kinds must map columns to kinds, as in {{'zip': 'category'}}, not {quoted(kinds)}."
         )
     choices = (*get_args(Kind), "ignore")
-    return Kinds(
-        {str(key).strip(): one_of("kind of feature", kind, choices) for key, kind in (kinds or {}).items()}
-    )
+    given = {str(key).strip(): kind for key, kind in (kinds or {}).items()}
+    formats = {key: kind[5:] for key, kind in given.items() if str(kind).startswith("date:")}
+    given |= dict.fromkeys(formats, "date")
+    return Kinds({key: one_of("kind of feature", kind, choices) for key, kind in given.items()}, formats)
 
 
 def how_to_set(name: str, kind: str = "KIND") -> str:

@@ -7,20 +7,23 @@ import polars as pl
 from seedreach.errors import InputError
 from seedreach.graph.values import as_text
 from seedreach.ingest.guess import names as naming
+from seedreach.ingest.guess.dates import holds_dates
+from seedreach.ingest.guess.id_column import choose_node_column
+from seedreach.ingest.guess.numbers import NumberParser, holds_numbers, plain_numbers, without_gaps
 from seedreach.ingest.options import LabelOptions, layout_option
-from seedreach.ingest.table import Table, blank, holds_dates
-from seedreach.wording import listed, option, warn
+from seedreach.ingest.table import Table, blank, is_row_index
+from seedreach.wording import listed, option, quoted, warn
 
 _OTHER_LAYOUTS = (
     f"If a row is a node and its labels, pass {layout_option('labels', 'lists')}; "
     "if it is a community, --labels-layout communities."
 )
 _IF_SEVERAL = " If several do, pass --labels-layout lists or indicator; if each lists a class, members."
+_MARKS = dict.fromkeys((*naming.YES_WORDS, "x"), "1") | dict.fromkeys(naming.NO_WORDS, "0")
+_VALUE_WORDS = ("value", "label", "target", "y")
+VALUE_OPTION = "--label (in Python, read_values(..., value=))"
 
-# With Excel's words for them in other languages.
-_YES = ("true", "t", "yes", "y", "x", "wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar")
-_NO = ("false", "f", "no", "n", "falsch", "faux", "falso", "onwaar")
-_MARKS = dict.fromkeys(_YES, "1") | dict.fromkeys(_NO, "0")
+INDEX = "index"
 
 
 def choose_label_column(table: Table, others: list[int]) -> int:
@@ -53,7 +56,7 @@ def choose_weight_column(table: Table, choice: str | int | bool | None, others: 
         return None
     if choice is not None and choice is not True:
         return table.column(choice, "label_weight")
-    numeric = [at for at in others if table.holds_numbers(at)]
+    numeric = [at for at in others if holds_numbers(table, at)]
     if table.named:
         return naming.find_named(table.names, naming.SHARE_WORDS, numeric)
     filled = [at for at in others if not blank(table.sample[at]).all()]
@@ -85,10 +88,10 @@ def _unnamed_label(table: Table, others: list[int], classes: list[int]) -> int:
         return with_bars[-1]
     if len(others) == 2 and texts[others[0]].str.contains(r"\(\d{4}\)$").all():
         return others[1]  # After a title with its year.
-    words = [at for at in classes if not table.holds_numbers(at)]
+    words = [at for at in classes if not holds_numbers(table, at)]
     if len(words) == 1 and len(others) > 10:
         return words[0]  # Beside a vector of features.
-    ends_in_number = len(others) == 2 and table.holds_numbers(others[1])
+    ends_in_number = len(others) == 2 and holds_numbers(table, others[1])
     if ends_in_number and texts[others[1]].str.contains(".", literal=True).any():
         return others[0]  # Before a score.
     if len(classes) > 1 and not ends_in_number:
@@ -135,7 +138,9 @@ def find_flags(table: Table, others: Sequence[int]) -> list[int]:
             return []
     filled = [at for at in flags if not blank(table.sample[at]).all()]
     # With no header, a class and then a weight of 1 is Junto's layout.
-    is_junto = not table.named and len(flags) == 2 and (table.numbers(table.sample[flags[0]]) == 1).all()
+    is_junto = (
+        not table.named and len(flags) == 2 and (plain_numbers(table, table.sample[flags[0]]) == 1).all()
+    )
     return [] if len(filled) < 2 or is_junto else flags[::-1]
 
 
@@ -202,9 +207,75 @@ def choose_flags(table: Table, others: list[int], options: LabelOptions) -> list
     flags = [
         at
         for at in others
-        if table.holds_numbers(at)
+        if holds_numbers(table, at)
         or (holds_flags(table.sample[at]) and (table.named or table.sample[at].count()))
     ]
     if not flags:
         raise InputError(f"{table.origin} has no column of 0 and 1. Name another --labels-layout.")
     return flags
+
+
+def choose_value_column(table: Table, options: LabelOptions) -> int:
+    """The one column of numbers beside the ids, or the one that is named as values are."""
+    others = list(range(len(table.names)))
+    if len(others) > 1 and (options.layout or table.layout) != "position":
+        if options.node is None:
+            others.remove(choose_node_column(table, naming.find_named(table.names, _VALUE_WORDS, others)))
+        else:
+            others.remove(table.column(options.node, "node"))
+    others = [at for at in others if not is_row_index(table.names[at])] or others
+    others = [at for at in others if not blank(table.sample[at]).all()] or others
+    numeric = [at for at in others if holds_values(table, at)]
+    named = naming.find_named(table.names, _VALUE_WORDS, numeric)
+    likely = [at for at in numeric if not naming.is_id(table.names[at])] or numeric or others
+    if named is None and len(likely) > 1:
+        names = listed((table.names[at] for at in likely), 20)
+        commas = " If a comma is their decimal mark, it cannot also separate the cells." * (
+            not table.named and table.from_text and table.separator == "," and len(numeric) == 2
+        )
+        raise InputError(
+            f"{table.origin}: which {'attribute' if table.lists_nodes else 'column'} holds the numbers to "
+            f"predict? Name one of {names} with {VALUE_OPTION}.{commas}"
+        )
+    return likely[0] if named is None else named
+
+
+def holds_values(table: Table, at: int) -> bool:
+    """Tell whether most of a column is numbers, in any spelling, once its gaps are passed over."""
+    cells = without_gaps(table.sample[at]).drop_nulls()
+    if cells.dtype.is_temporal() or cells.dtype.is_nested():
+        return False
+    return 0 < len(cells) <= 2 * NumberParser.fit(cells, table).parse(cells).count()
+
+
+def is_range_index(index: pl.Series) -> bool:
+    return index.dtype.is_integer() and bool((index == pl.int_range(len(index), eager=True)).all())
+
+
+def index_has_ids(table: Table, index: pl.Series, options: LabelOptions) -> bool:
+    """Prefer the index to a column that holds flags or quantities, and warn where either could be meant."""
+    label = None if options.label is None else table.column(options.label, "label")
+    at = choose_node_column(table, label)
+    name, cells = table.names[at], table.sample[at]
+    if all(map(holds_flags, table.sample)) and (
+        len(index) > 2 or not is_range_index(index) or len(table.names) > 2
+    ):
+        return not naming.is_id(name)
+    if not table.named or naming.is_id(name) or not cells.dtype.is_numeric():
+        return False
+    if cells.dtype.is_float() or naming.is_measure(name) or naming.is_time(name):
+        return True
+    if naming.is_column_word(name) or cells.to_list() == index[: len(cells)].to_list():
+        return False
+    # A plural, such as "visits", names a count.
+    is_count = name.endswith("s") and not naming.is_column_word(name[:-1])
+    repeats_rows = pl.DataFrame(
+        {str(at): as_text(cells) for at, cells in enumerate(table.sample)}
+    ).is_duplicated()
+    if is_count or not is_range_index(index) or repeats_rows.any():
+        chosen, other = (INDEX, name) if is_count else (name, INDEX)
+        warn(
+            f"the labels' ids are taken from {'the index' if is_count else quoted(name)}. Pass "
+            f"read_labels(frame, node={chosen!r}) to confirm that, or node={other!r}."
+        )
+    return is_count

@@ -25,9 +25,9 @@ from seedreach.ingest.guess.header import (
     is_feature_name,
     is_header_in_comment,
     is_known_header,
-    is_number,
 )
 from seedreach.ingest.guess.names import is_column_word, is_id
+from seedreach.ingest.guess.numbers import is_number
 from seedreach.ingest.guess.separator import find_separator
 from seedreach.ingest.options import FileOptions, Role, give_rows, layout_option
 
@@ -66,7 +66,7 @@ def find_layout(data: bytes, name: str, role: Role, options: FileOptions) -> Lay
     if options.are_ids is not None and _is_list_of_ids(unmarked, options.are_ids):
         separator = WHOLE_LINES
     elif separator is None or not any(separator in text for text in texts):
-        separator = find_separator(unmarked, role, name)
+        separator = find_separator(unmarked, role, name, options.recipe.separator)
         if options.layout == "position" and separator == SPACES:
             separator = WHOLE_LINES
         if role == "features" and _is_column_of_text(unmarked, separator):
@@ -112,7 +112,7 @@ def find_layout(data: bytes, name: str, role: Role, options: FileOptions) -> Lay
             kept, rows = kept[n_lines:], rows[n_lines:]
             layout = replace(layout, width=_usual_width(rows, role))
             return _with_top(layout, Top(0, False, doubt), kept, lines, role, data)
-    top = find_top(rows, layout.width, role, options.header, recurs)
+    top = find_top(rows, layout.width, role, options, recurs)
     if (
         rows[0][:2] == ["0", "1"]
         and not top.n_titles
@@ -130,7 +130,8 @@ def _is_no_header(
     if first.number > 1 or (separator == SPACES and not {"0", "1", "2", "3"}.isdisjoint(following)):
         return True
     # Edges that are sorted, or numbered as they come, stay among the lowest ids at first.
-    return role == "edges" and all(len(cell) == 1 for cell in following) and recurs("0")
+    is_path = all(count_up(row[:2], at) for at, row in enumerate(rows))
+    return role == "edges" and all(len(cell) == 1 for cell in following) and (is_path or recurs("0"))
 
 
 def _is_list_of_ids(lines: list[str], are_ids: Callable[[Sequence[str]], Sequence[bool]]) -> bool:
@@ -191,12 +192,8 @@ def _usual_width(rows: list[list[str]], role: Role) -> int:
             # R's write.table numbers the rows, and gives that column no cell in the header.
             below = rows[at + 1 :]
             numbered = below and all(len(other) == len(row) + 1 and other[0].isdecimal() for other in below)
-            return len(row) + bool(numbered and _counts_up([int(other[0]) for other in below]))
+            return len(row) + bool(numbered and len({other[0] for other in below}) == len(below))
     return usual
-
-
-def _counts_up(numbers: list[int]) -> bool:
-    return len(set(numbers)) == len(numbers)
 
 
 def _recurs(cell: str, data: bytes, separator: str) -> bool:

@@ -8,6 +8,7 @@ from seedreach.ingest.guess import names as naming
 from seedreach.ingest.guess.column import plain_cells
 from seedreach.ingest.guess.id_column import Match
 from seedreach.ingest.guess.names import names_features
+from seedreach.ingest.guess.numbers import holds_numbers
 from seedreach.ingest.table import Table
 
 COUNT_WORDS = ("count", "n", "freq", "frequency", "tf", "tfidf", "weight")
@@ -23,9 +24,7 @@ class Long(NamedTuple):
 
 def find_long(table: Table, match: Match) -> Long | None:
     """Recognise long form by its columns' names, or by nodes that have several rows."""
-    others = [
-        at for at, name in enumerate(table.names) if at != match.column and not naming.is_row_index(name)
-    ]
+    others = table.others(match.column)
     if match.column is None or table.lists_nodes or not others:
         return None
     called = [at for at in others if names_features(table.names[at])]
@@ -46,7 +45,7 @@ def find_long(table: Table, match: Match) -> Long | None:
         is_value = names_values(table.names[value])
         if called and is_value:
             return Long(feature, value)
-        if not (is_value or table.holds_numbers(value)):
+        if not (is_value or holds_numbers(table, value)):
             return None
     if len(match.ids) == len(match.rows):
         return Long(feature, None) if called and value is None and not _holds_phrases(cells) else None

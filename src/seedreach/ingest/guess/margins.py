@@ -7,7 +7,7 @@ import re
 
 from seedreach.errors import InputError
 from seedreach.ingest.formats.source import Source
-from seedreach.ingest.guess.header import is_number
+from seedreach.ingest.guess.numbers import is_number
 from seedreach.ingest.options import FileOptions, Role
 from seedreach.wording import quoted, warn
 

@@ -6,8 +6,9 @@ import numpy as np
 
 from seedreach.graph.values import as_text
 from seedreach.ingest.guess import names as naming
+from seedreach.ingest.guess.numbers import holds_numbers, plain_numbers
 from seedreach.ingest.options import EdgeOptions
-from seedreach.ingest.table import SAMPLE_ROWS, Table, blank
+from seedreach.ingest.table import SAMPLE_ROWS, Table, blank, is_row_index
 
 # A smaller square of numbers is as likely a few edges.
 _PLAINLY_SQUARE = 5
@@ -33,7 +34,7 @@ def matrix_headings(table: Table) -> list[str] | None:
 def is_bare_square(table: Table) -> bool:
     if table.sample[0].count() != min(len(table.names), SAMPLE_ROWS):
         return False
-    if table.named and (naming.is_row_index(table.names[0]) or naming.find_ends(table.names, short=False)):
+    if table.named and (is_row_index(table.names[0]) or naming.find_ends(table.names, short=False)):
         return False
     return _is_square(table, 0)
 
@@ -41,7 +42,7 @@ def is_bare_square(table: Table) -> bool:
 def _is_square(table: Table, first: int) -> bool:
     """Judge the columns from `first` on, which are as many as the rows."""
     columns = table.sample[first:]
-    numbers = [table.numbers(cells) for cells in columns]
+    numbers = [plain_numbers(table, cells) for cells in columns]
     if any(read.count() < cells.count() for read, cells in zip(numbers, columns, strict=True)):
         return False
     if len(columns) >= _PLAINLY_SQUARE and not table.named:
@@ -63,8 +64,10 @@ def is_cross_table(table: Table, options: EdgeOptions) -> bool:
     rows = ~blank(table.sample[0])
     if rows.sum() < 2 or not as_text(table.sample[0]).filter(rows).is_unique().all():
         return False
-    if (table.holds_numbers(0) and not options.bipartite) or not all(map(table.holds_numbers, (1, 2, 3))):
+    if (holds_numbers(table, 0) and not options.bipartite) or not all(
+        holds_numbers(table, at) for at in (1, 2, 3)
+    ):
         return False
     # Were these the ends of edges, they would not both be 0 so often.
-    filled = [(table.numbers(table.sample[at]) > 0).sum() for at in (1, 2)]
+    filled = [(plain_numbers(table, table.sample[at]) > 0).sum() for at in (1, 2)]
     return 4 * max(filled) <= 3 * rows.sum()

@@ -40,6 +40,10 @@ _THINGS = _set(
     "item movie film product book song track artist album article paper document doc business game video "
     "course tag group anime recipe sku isbn asin venue place hotel restaurant news subreddit repo"
 )
+# What one node is to another of its own kind.
+_ROLES = _set(
+    "friend friends neighbor neighbour partner manager boss mentor contact other peer follows knows cites by"
+)
 _TIME_WORDS = _set("time timestamp date datetime ts year month day epoch unixtime created updated when")
 WEIGHT_WORDS = (
     *("weight", "weights", "w", "wt", "gewicht", "poids", "peso", "strength", "similarity", "count", "freq"),
@@ -60,8 +64,13 @@ LABEL_WORDS = (
     ),
     *("cluster", "topic", "topics", "subject", "tag", "tags", "target", "y", "type", "value"),
 )
-_MEASURE_WORDS = _set("age price income salary amount total count size length height weight score degree")
+_MEASURE_WORDS = _set(
+    "age price income salary amount total count size length height weight score degree rank"
+)
 SHARE_WORDS = ("weight", "score", "probability", "prob", "share")
+# With Excel's words for them in other languages.
+YES_WORDS = _split("true t yes y ja wahr vrai verdadero verdadeiro vero waar")
+NO_WORDS = _split("false f no n nein falsch faux falso onwaar")
 _COLUMN_WORDS = _ID_WORDS.union(
     _AGENTS,
     _THINGS,
@@ -90,11 +99,6 @@ def stem(name: str) -> str:
     """Return what is left of a name without "id", "node" and the like: "movie" for "movieId" or "MOVIEID"."""
     text = "".join(word for word in words(name) if word not in _ID_WORDS)
     return re.sub(r"(?<=...)(node)?id$|(?<=..)node$", "", text)
-
-
-def is_row_index(name: str) -> bool:
-    """Tell whether pandas or R would give this name to the row numbers that they export."""
-    return bool(re.fullmatch(r"|Unnamed: \d+(\.\d+)?|__index_level_\d+__|\.\.\.1", name))
 
 
 def is_placeholder(name: str) -> bool:
@@ -218,8 +222,12 @@ def names_features(name: str) -> bool:
     return (naming.stem(name) or name.lower()) in _FEATURE_WORDS
 
 
-def may_be_two_kinds(first: str, second: str) -> bool:
-    if naming.find_ends([first, second]) or not (naming.is_id(first) and naming.is_id(second)):
+def may_be_two_kinds(first: str, second: str, *, numbered: bool) -> bool:
+    """Tell whether two columns may name different kinds of thing. Numbers collide by chance, so count more."""
+    if find_ends([first, second]) or not _ROLES.isdisjoint(words(first) + words(second)):
         return False
-    one, other = naming.stem(first), naming.stem(second)
-    return one not in other and other not in one
+    one, other = stem(first), stem(second)
+    are_things = (is_id(first) and is_id(second)) or (
+        numbered and not any(map(is_placeholder, (first, second)))
+    )
+    return are_things and one not in other and other not in one

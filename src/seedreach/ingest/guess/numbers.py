@@ -1,49 +1,222 @@
-"""Numbers as people spell them: 1.5, 1,5, 1,234.5, 1.234,5 and 1 234."""
+"""The one parser of numbers, for weights, values and features: 1.5, 1.234,5, ($12.50), 2.7K and 80 kg."""
 
 import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
+import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
+from seedreach.arrays import Array
+from seedreach.errors import InputError
+from seedreach.graph.lookalikes import EMPTY_WORDS
 from seedreach.graph.values import as_text
+from seedreach.ingest.recipe import ColumnRecipe
+from seedreach.ingest.table import Table, blank
+from seedreach.wording import option, quoted, warn
+
+_GAP_WORDS = (*EMPTY_WORDS, "<NA>", "NaT", "-nan", "\\N", "?", "-", "--", "–", ".", "#DIV/0!", "#VALUE!", "")
+_GAPS = sorted({case(word) for word in _GAP_WORDS for case in (str, str.lower, str.upper)})
+_NUMBER = re.compile(r"(?i)\(?[+−-]?[$€£¥]?-?([\d.,]*\d[\d.,]*(e[+-]?\d+)?|nan|inf|infinity)( ?[%€])?\)?")
+_SIGN = r"[A-Z]{0,2}\p{Sc}|%$"
+_UNIT = r"^([A-Z]{3}) +[(+-]?\d|\d\)? *([\p{L}°][\p{L}/²³]{0,11})$"
+_MAGNITUDES = {"k": 1e3, "K": 1e3, "M": 1e6, "B": 1e9, "bn": 1e9}
+_JUDGED_CELLS = 2000
+_CODES = (-99999, -9999, -999, -99, -1, 999, 9999, 99999, 999999)
+_FEWEST_TO_JUDGE_BY = 5
 
 
-def as_numbers(column: pl.Series, decimal: str | None, *, comma_is_likely: bool) -> pl.Series:
-    """Read a column as floats, with one decimal mark for all of it, and null where a cell is not a number."""
-    if column.dtype.is_numeric() or column.dtype == pl.Boolean:
-        return column.cast(pl.Float64)
-    text = as_text(column)
-    if decimal != ",":
-        numbers = text.cast(pl.Float64, strict=False)
-        if numbers.null_count() == text.null_count():
+@dataclass(frozen=True)
+class NumberParser:
+    """Reads a column with one decimal mark, and perhaps one word for its unit. It never guesses again."""
+
+    decimal: str | None = None
+    unit: str | None = None
+
+    @classmethod
+    def fit(cls, cells: pl.Series, table: Table) -> "NumberParser":
+        """Find the unit that nearly all cells share, and the decimal mark that makes numbers of most."""
+        if cells.dtype != pl.String:
+            return cls(table.decimal)
+        is_plain = _as_floats(cells) is not None
+        unit = None if is_plain else _shared_unit(cells)
+        marked = cells.filter(cells.str.contains(r"\d[.,]|[.,]\d"))
+        if table.decimal or not len(marked):
+            return cls(table.decimal, unit)
+        if is_plain:
+            return cls(".")
+        text = cls(None, unit)._unwrapped(marked)[0]
+        return cls(max(_marks(table), key=lambda mark: _with_mark(text, mark).count()), unit)
+
+    def parse(self, cells: pl.Series) -> pl.Series:
+        """Give floats, with null where a cell is no number. Durations are seconds, and 12% is 12."""
+        if cells.dtype in (pl.Duration, pl.Time):
+            return cells.cast(pl.Duration("us")).dt.total_microseconds() / 1e6
+        if cells.dtype.is_numeric() or cells.dtype == pl.Boolean:
+            return cells.cast(pl.Float64)
+        text = as_text(cells)
+        if self.decimal != "," and (numbers := _as_floats(text)) is not None:
             return numbers
-    text = text.str.strip_chars()
-    readings = {mark: _read(text, mark) for mark in decimal or (",." if comma_is_likely else ".,")}
-    return max(readings.values(), key=pl.Series.count)
+        text, factors = self._unwrapped(text)
+        return _with_mark(text, self.decimal or ".") * factors
+
+    def _unwrapped(self, text: pl.Series) -> tuple[pl.Series, pl.Series | float]:
+        """Take off all that surrounds the digits, and give what a K or an M multiplies them by."""
+        if not text.str.contains(r"[^\d.,+-]").any():
+            return text, 1.0
+        unit = f"|^{self.unit} | *{self.unit}s?$" if self.unit else ""
+        text = text.str.replace_all(_SIGN + unit, "").str.replace("−", "-", literal=True).str.strip_chars()
+        text = text.str.replace(r"^\( *([\d.,]+) *\)$|^- +", "-$1")  # Accountants bracket a negative amount.
+        suffix = f" ?({'|'.join(_MAGNITUDES)})$"
+        factors = text.str.extract(suffix).replace_strict(_MAGNITUDES, default=1.0, return_dtype=pl.Float64)
+        return text.str.replace(suffix, ""), factors
 
 
-def _read(text: pl.Series, mark: str) -> pl.Series:
+def _as_floats(text: pl.Series) -> pl.Series | None:
+    numbers = text.cast(pl.Float64, strict=False)
+    return numbers if numbers.null_count() == text.null_count() else None
+
+
+def _marks(table: Table) -> str:
+    """The decimal marks that a table may have, with the likelier first."""
+    return table.decimal or (".," if table.separator == "," else ",.")
+
+
+def _with_mark(text: pl.Series, mark: str) -> pl.Series:
     group = r"\s'’" + ("," if mark == "." else ".")
-    spelling = rf"^[+-]?([1-9]\d{{0,2}}([{group}]\d{{3}})+|\d*)([{mark}]\d*)?([eE][+-]?\d+)?$"
+    spelling = (
+        rf"^[+-]?([1-9]\d{{0,2}}([{group}]\d{{2,3}})*[{group}]\d{{3}}|\d*)([{mark}]\d*)?([eE][+-]?\d+)?$"
+    )
     plain = text.str.replace_all(f"[{group}]", "").str.replace(mark, ".", literal=True)
     return plain.cast(pl.Float64, strict=False).set(~text.str.contains(spelling).fill_null(False), None)
 
 
-def without_unit(column: pl.Series) -> tuple[pl.Series, int]:
-    """Remove a % or a currency sign that every cell has, as a spreadsheet exports them. Give the divisor."""
-    if column.dtype != pl.String:
-        return column, 1
-    unit = re.search(r"[%$€£¥]", "".join(column.head(100).drop_nulls()))
-    if unit is None or not column.str.contains(unit[0], literal=True).all():
-        return column, 1
-    return column.str.strip_chars(unit[0] + " \xa0\u202f"), 100 if unit[0] == "%" else 1
-
-
-def unclear_number(column: pl.Series, *, points_too: bool) -> int | None:
-    """Find a row such as "1,234", if its column does not tell decimals from thousands."""
-    if column.dtype != pl.String:
+def _shared_unit(text: pl.Series) -> str | None:
+    distinct = text.filter(text.str.contains(r"\d")).unique().sort()
+    before, after = (
+        distinct.gather_every(1 + len(distinct) // _JUDGED_CELLS).str.extract_groups(_UNIT).struct.unnest()
+    )
+    units = before.fill_null(after).str.replace(r"(\w\w)s$", "$1")
+    if not units.count() or (unit := units.drop_nulls().mode().sort()[0]) in (*_MAGNITUDES, "th"):
         return None
-    marks = "[.,]" if points_too else ","
-    unclear = column.str.contains(rf"^[1-9]\d{{0,2}}{marks}\d{{3}}$")
-    if unclear.any() and unclear.sum() == column.str.contains("[.,]").sum():
-        return int(unclear.arg_true()[0])
+    return str(unit) if (units == unit).sum() >= 0.9 * len(units) else None
+
+
+def read_numbers(
+    table: Table, cells: pl.Series, what: str, place: Callable[[int], str], known: ColumnRecipe
+) -> tuple[pl.Series, ColumnRecipe]:
+    """Parse a column as `known` says, or else as it shows, and warn if it could be read otherwise."""
+    parser = NumberParser(table.decimal or known.decimal, known.unit)
+    is_plain = cells.dtype == pl.String and parser.decimal != "," and table.separator != ";"
+    if is_plain and (numbers := _as_floats(cells)) is not None:
+        has_point = parser.decimal or cells.str.contains(".", literal=True).any()
+        return numbers, replace(known, kind="number", decimal="." if has_point else None)
+    numbers = parser.parse(cells) if known.decimal or known.unit else None
+    if numbers is None or numbers.count() < cells.count():
+        fitted = NumberParser.fit(cells, table)
+        afresh = fitted.parse(cells)
+        if numbers is None:
+            numbers, parser = afresh, fitted
+        elif afresh.count() > numbers.count():
+            row = int((numbers.is_null() & afresh.is_not_null()).arg_true()[0])
+            numbers, parser = afresh, fitted
+            if known.decimal or fitted.unit not in (None, known.unit):
+                warn(
+                    f"{place(row)}: {what} {quoted(cells[row])} is not written as the model's numbers "
+                    f"were{known.describe()}, and is read as {numbers[row]:g}. Write them alike, or name the "
+                    f"decimal mark with {option('decimal')}."
+                )
+    if not (table.decimal or known.decimal) and (row := _unclear_row(cells, table)) >= 0:
+        warn(
+            f"{place(row)}: {what} {quoted(cells[row])} is read as {numbers[row]:g}. If that is wrong, name "
+            f"the decimal mark with {option('decimal')}."
+        )
+    return numbers, replace(known, kind="number", decimal=parser.decimal, unit=parser.unit)
+
+
+def _unclear_row(cells: pl.Series, table: Table) -> int:
+    """Find a cell such as "1,234", if its column does not tell decimals from thousands. Else give -1."""
+    if cells.dtype != pl.String:
+        return -1
+    marks = "[.,]" if table.separator == ";" else ","
+    unclear = cells.str.contains(rf"^-?[1-9]\d{{0,2}}{marks}\d{{3}}$")
+    return int(unclear.arg_true()[0]) if 0 < unclear.sum() == cells.str.contains("[.,]").sum() else -1
+
+
+def as_shares(cells: pl.Series, numbers: pl.Series, what: str, place: Callable[[int], str]) -> pl.Series:
+    """Turn 12% into 0.12, and refuse a mixture of units, where the size of the numbers matters."""
+    if cells.dtype != pl.String or not cells.str.contains(r"[%\p{Sc}]").any():
+        return numbers
+    signs = cells.str.extract(f"({_SIGN})")
+    sign = signs.first(ignore_nulls=True)
+    # A bare number may be dollars, but it could be a share as well as a percentage.
+    if (others := (signs.ne_missing(sign) if sign == "%" else signs != sign) & (numbers != 0)).any():
+        row = int(others.arg_true()[0])
+        raise InputError(
+            f"{place(row)}: {what} is {quoted(cells[row])}, but others are in {sign!s}. Give all in one unit."
+        )
+    return numbers / 100 if sign == "%" else numbers
+
+
+def read_amounts(
+    table: Table,
+    cells: pl.Series,
+    what: str,
+    remedy: str,
+    rows: pl.Series | None = None,
+    known: ColumnRecipe | None = None,
+) -> tuple[NDArray[np.float64], ColumnRecipe]:
+    """Read a column of finite numbers that are not negative. With a mask of `rows`, read only those."""
+    numbers, recipe = read_numbers(table, cells, f"the {what}", table.place, known or ColumnRecipe())
+    bad = ~(numbers.is_finite() & (numbers >= 0)).fill_null(False)
+    if (bad := bad if rows is None else bad & rows).any():
+        row = int(bad.arg_true()[0])
+        cell = "missing" if cells[row] in (None, "") else quoted(cells[row])
+        raise InputError(
+            f"{table.place(row)}: the {what} is {cell}, but it must be a number, 0 or more. {remedy}"
+        )
+    numbers = as_shares(cells, numbers, f"the {what}", table.place)
+    return (numbers if rows is None else numbers.filter(rows)).to_numpy(), recipe
+
+
+def plain_numbers(table: Table, cells: pl.Series) -> pl.Series:
+    """Parse only numbers that have nothing around them. A cell such as "2B" may as well be an id."""
+    if cells.dtype.is_numeric() or cells.dtype == pl.Boolean:
+        return cells.cast(pl.Float64)
+    text = as_text(cells)
+    if table.decimal != "," and (numbers := _as_floats(text)) is not None:
+        return numbers
+    return max((_with_mark(text.str.strip_chars(), mark) for mark in _marks(table)), key=pl.Series.count)
+
+
+def holds_numbers(table: Table, column: int) -> bool:
+    """Tell whether a column holds plain numbers, if perhaps with some bad cells among them."""
+    cells = table.sample[column]
+    if cells.dtype.is_temporal() or cells.dtype.is_nested():
+        return False
+    return 0 < (~blank(cells)).sum() <= 2 * plain_numbers(table, cells).count()
+
+
+def is_number(cell: str) -> bool:
+    """Tell whether a lone cell is a number in any country's spelling, as no column's name is."""
+    return _NUMBER.fullmatch(cell) is not None
+
+
+def without_gaps(cells: pl.Series, words: Sequence[str] = ()) -> pl.Series:
+    """Blank the texts that say that there is no value, in the usual ways or in some other `words`."""
+    if cells.dtype != pl.String:
+        return cells
+    return cells.set(cells.is_in([*_GAPS, *words]).fill_null(False), None)
+
+
+def gap_code(numbers: Array) -> tuple[int, int] | None:
+    """Find a number such as -999 that lies far from the others, as a code for a gap does, and its count."""
+    for code in (code for code in _CODES if len(numbers) and code in (numbers.min(), numbers.max())):
+        others = numbers[numbers != code]
+        if len(others) >= _FEWEST_TO_JUDGE_BY:
+            least, most, count = others.min(), others.max(), len(numbers) - len(others)
+            far = max(least - code, code - most) > most - least
+            if (least >= 0 and most > 2 and count > 1) if code == -1 else far:
+                return code, count
     return None

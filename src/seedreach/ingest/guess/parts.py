@@ -9,8 +9,9 @@ from seedreach.ingest.formats.cells import HIVE, split_line
 from seedreach.ingest.formats.parts import Part
 from seedreach.ingest.formats.source import Source
 from seedreach.ingest.formats.stacking import joined_locator, parts_differ, place_in
-from seedreach.ingest.guess.header import is_known_header, is_number
+from seedreach.ingest.guess.header import is_known_header
 from seedreach.ingest.guess.names import is_column_word
+from seedreach.ingest.guess.numbers import is_number
 from seedreach.ingest.options import FileOptions
 from seedreach.wording import quoted
 
@@ -29,7 +30,7 @@ def joined_text(
     tops = [row[0].decode() if row else "" for row in rows]
     names = [plain_header(top) for top in tops]
     for part, top, named in zip(parts, tops, names, strict=True):
-        if named != names[0] and _starts_a_table(top):
+        if named != names[0] and starts_a_table(top.encode()):
             raise parts_differ(name, parts[0], quoted(tops[0]), part, quoted(top))
     n_dropped = [0] * len(parts)
     if len(tops) > 1 and len(set(names)) == 1 and _is_shared_header(tops[0], options):
@@ -41,7 +42,7 @@ def joined_text(
         partial(place_in, part, partial(_line, first=1 + n)) for part, n in zip(parts, n_dropped, strict=True)
     ]
     locate = joined_locator(locators, [text.count(b"\n") for text in texts])
-    return Source(name, sources[0].suffix, b"".join(texts), lambda line: locate(line - 1)), options
+    return replace(sources[0], name=name, data=b"".join(texts), locate=lambda line: locate(line - 1)), options
 
 
 def without_empty_partitions(files: list[tuple[Part, Source]]) -> list[tuple[Part, Source]]:
@@ -61,11 +62,11 @@ def plain_header(line: str) -> str:
     return re.sub(r'"| +(?=[,;\t|])|(?<=[,;\t|]) +', "", line).strip().casefold()
 
 
-def _starts_a_table(line: str) -> bool:
-    rows = [split_line(line, mark) for mark in _MARKS]
-    return any(
-        is_known_header(row, "edges") or is_known_header(row, "labels") for row in rows if len(row) > 1
-    )
+def starts_a_table(text: bytes) -> bool:
+    """Tell whether the first row is a header with the usual names of edges or labels."""
+    top = FIRST_ROW.search(text)
+    rows = [split_line(top[0].decode(), mark) for mark in _MARKS] if top else []
+    return any(is_known_header(row, role) for row in rows if len(row) > 1 for role in ("edges", "labels"))
 
 
 def _is_shared_header(line: str, options: FileOptions) -> bool:

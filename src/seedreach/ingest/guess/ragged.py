@@ -12,7 +12,7 @@ from seedreach.ingest.formats.formulas import unguarded
 from seedreach.ingest.formats.source import Source
 from seedreach.ingest.guess import names as naming
 from seedreach.ingest.guess.counts import what_counts_fit
-from seedreach.ingest.guess.header import is_number
+from seedreach.ingest.guess.numbers import is_number
 from seedreach.ingest.options import FileOptions, Role, layout_option
 from seedreach.ingest.table import Table, text_table
 from seedreach.wording import quoted

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from seedreach.ingest.formats.cells import HIVE, SPACES, split_line
+from seedreach.ingest.formats.cells import HIVE, SPACES, given_separator, split_line
 from seedreach.ingest.guess.header import MAX_TITLE_ROWS, is_known_header
 from seedreach.ingest.options import Role
 from seedreach.wording import option, warn
@@ -25,13 +25,14 @@ def without_terminator(data: bytes, role: Role) -> tuple[bytes, str | None]:
     return data, None
 
 
-def find_separator(lines: Sequence[str], role: Role, name: str) -> str:
-    """Choose the separator that gives a known header, or else splits the most lines alike."""
+def find_separator(lines: Sequence[str], role: Role, name: str, usual: str | None) -> str:
+    """Choose the separator that gives a known header, or else splits most lines alike. `usual` wins a tie."""
     if all(HIVE in line for line in lines):
         return HIVE
     # A spreadsheet writes an empty row as separators alone, and not always as many.
     lines = [line for line in lines if line.strip(";,\t ")] or lines
-    candidates = ["\t", ";", ",", "::", "|", SPACES]
+    candidates = [given_separator(usual)] if usual else []
+    candidates += ["\t", ";", ",", "::", "|", SPACES]
     if re.match(r"\d+::", lines[-1]):
         candidates.insert(0, "::")
     present = [
@@ -39,8 +40,17 @@ def find_separator(lines: Sequence[str], role: Role, name: str) -> str:
     ]
     scores = {mark: _score([split_line(line, mark) for line in lines], mark, role) for mark in present}
     best = max(scores, key=lambda mark: scores[mark])
-    if scores[best][0]:
+    if scores[best][0] or (usual and best == candidates[0]):
         return best
+    # A mark that is in every line but the first splits a list in a cell, if the other makes a header of it.
+    names = split_line(lines[0], ",")
+    if (
+        best not in lines[0]
+        and scores.get(",") == scores[best]
+        and len(names) > 1
+        and all(map(str.isidentifier, names))
+    ):
+        return ","
     if best == SPACES and sum(len(line.split()) > 1 for line in lines) < len(lines) / 2:
         return ","  # One column, of names that have spaces here and there.
     if best == "," and all(re.fullmatch(r"[^\s,]+\s+[^\s,]+\s+\d+,\d+", line) for line in lines):

@@ -39,7 +39,7 @@ def read_workbook(source: Source, role: Role, options: FileOptions) -> Table:
     if not rows:
         raise NoRowsError(f"{name} is empty. {give_rows(role)}")
     seen = Counter(cell for column in frame.head(50_000) for cell in column)
-    top = find_top(rows, frame.width, role, options.header, lambda cell: seen[cell] > 1)
+    top = find_top(rows, frame.width, role, options, lambda cell: seen[cell] > 1)
     start = filled[top.n_titles] + top.has_header
     kept = [at for at, column in enumerate(frame) if column[filled[top.n_titles] :].count()]
     return text_table(

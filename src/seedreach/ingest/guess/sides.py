@@ -35,14 +35,23 @@ def side_called(side_names: tuple[str, ...], id_name: str | None) -> int | None:
 
 
 def side_of(graph: Graph, ids: pl.Series, id_name: str | None, origin: str) -> int:
-    """Choose the side by the user's word, by the name of the ids' column, or by where they are found."""
-    if not graph.two_mode:
-        return 0
-    if graph.side is not None:
-        return graph.side
-    if (named := side_called(graph.side_names, id_name)) is not None:
-        return named
+    """Choose the side that gets labels: by the user's word, or else as `likely_side` does."""
+    if not graph.two_mode or graph.side is not None:
+        return graph.side or 0
+    side, is_unsure = likely_side(graph, ids, id_name)
+    if is_unsure:
+        chosen, other = graph.side_names[side], graph.side_names[1 - side]
+        warn(
+            f"the ids in {origin} fit both sides of the graph, and are taken to be of {quoted(chosen)}. "
+            f"If they are not, pass --side {other} (in Python, side={other!r})."
+        )
+    return side
 
+
+def likely_side(graph: Graph, ids: pl.Series, id_name: str | None) -> tuple[int, bool]:
+    """Choose by the name of the ids' column, or by where they are found. Tell if the other side fits too."""
+    if (named := side_called(graph.side_names, id_name)) is not None:
+        return named, False
     ids = ids if ids.dtype == pl.Object else ids.unique()
     found = [int((side.find(ids) >= 0).sum()) for side in graph.ids.sides]
     # Counting is not enough: users numbered 1 to 6,040 hold every id of 3,900 movies, rated or not.
@@ -52,13 +61,7 @@ def side_of(graph: Graph, ids: pl.Series, id_name: str | None, origin: str) -> i
         for count, side in zip(found, graph.ids.sides, strict=True)
     ]
     side = 0 if found[0] > found[1] and likelihood[0] > likelihood[1] else 1
-    if 2 * found[1 - side] > found[side]:
-        chosen, other = graph.side_names[side], graph.side_names[1 - side]
-        warn(
-            f"the ids in {origin} fit both sides of the graph, and are taken to be of {quoted(chosen)}. "
-            f"If they are not, pass --side {other} (in Python, side={other!r})."
-        )
-    return side
+    return side, 2 * found[1 - side] > found[side]
 
 
 def numbered_side(graph: Graph, length: int, what: str) -> tuple[pl.Series, str | None]:

@@ -48,6 +48,7 @@ class Labels:
         warning: What to say if this reading is used.
         other_ids: The first cells of other columns that could hold the ids.
         settled: The options that the user has given, about which no doubt is raised.
+        recipe: The decisions that were made in reading them, as plain JSON data.
     """
 
     nodes: pl.Series
@@ -64,6 +65,7 @@ class Labels:
     warning: str | None = None
     other_ids: tuple[tuple[str, pl.Series], ...] = ()
     settled: frozenset[str] = frozenset()
+    recipe: dict[str, Any] | None = None
 
     def to_polars(self) -> pl.DataFrame:
         """Return the columns `node` and `label`, and `weight` if the labels have weights."""

@@ -7,11 +7,10 @@ import polars as pl
 
 from seedreach.errors import InputError
 from seedreach.graph.values import joined, without_float_spelling
-from seedreach.ingest.guess import names as naming
 from seedreach.ingest.guess.cell_lists import list_cells
 from seedreach.ingest.labels.labels import Labels, labels_of_cells
 from seedreach.ingest.options import layout_option
-from seedreach.ingest.table import Table, blank
+from seedreach.ingest.table import Table, blank, is_row_index
 
 _MEANINGS = {
     "lists": "a node and its labels",
@@ -38,7 +37,7 @@ def readings_of_lists(table: Table, layout: str | None, separator: str | None) -
 
 def labels_of_members(table: Table) -> Labels:
     """Take each column for the members of the class that heads it."""
-    at = [at for at in table.unused([]) if not naming.is_row_index(table.names[at])]
+    at = [at for at in table.unused([]) if not is_row_index(table.names[at])]
     if not at:
         raise InputError(f"{table.origin} lists no members. Give a column of them for each class.")
     columns = [without_float_spelling(cells.filter(~blank(cells))) for cells in table.cells(at)]

@@ -12,12 +12,12 @@ from scipy import sparse
 from seedreach.errors import InputError
 from seedreach.graph.graph import Graph
 from seedreach.graph.values import as_series, is_from
-from seedreach.ingest.guess.id_column import INDEX, index_has_ids, is_range_index
+from seedreach.ingest.guess.label_columns import INDEX, index_has_ids, is_range_index
 from seedreach.ingest.guess.names import is_node_columns
 from seedreach.ingest.labels.fitting import fitted
 from seedreach.ingest.labels.labels import Labels, Numbering, labels_of_cells, without_words
 from seedreach.ingest.labels.table import labels_of_matrix, labels_of_table
-from seedreach.ingest.options import LIST_LAYOUTS, LabelOptions, check_layout
+from seedreach.ingest.options import LIST_LAYOUTS, LabelOptions
 from seedreach.ingest.table import as_table, is_frame, table_of
 from seedreach.wording import a_type
 
@@ -31,7 +31,6 @@ def as_labels(labels: Any, graph: Graph) -> Labels:
 
 def labels_of_object(data: Any, options: LabelOptions) -> Labels:
     """Take a mapping, a pandas series, a table, (node, label) pairs, or a label or a row for each node."""
-    check_layout("labels", options.layout)
     if isinstance(data, str | bytes | PathLike) or not (isinstance(data, Iterable) or is_frame(data)):
         raise InputError(
             f"labels cannot be {a_type(data)}. Give a mapping from node to label, a series or a "

@@ -11,7 +11,7 @@ from scipy import sparse
 from seedreach.errors import InputError
 from seedreach.graph.lookalikes import EMPTY_WORDS
 from seedreach.graph.values import as_text, is_text, joined
-from seedreach.ingest.guess import names as naming
+from seedreach.ingest.guess.cell_lists import are_lists_of_labels, as_lists, without_calls
 from seedreach.ingest.guess.id_column import choose_node_column
 from seedreach.ingest.guess.label_columns import (
     as_digits,
@@ -21,9 +21,11 @@ from seedreach.ingest.guess.label_columns import (
     has_no_ids,
     may_be_flags,
 )
+from seedreach.ingest.guess.numbers import plain_numbers, read_amounts
 from seedreach.ingest.labels.labels import Labels, Numbering, labels_of_cells, without_words
 from seedreach.ingest.labels.lists import labels_of_members, readings_of_lists
-from seedreach.ingest.options import LIST_LAYOUTS, LabelOptions, check_layout, layout_option
+from seedreach.ingest.options import LIST_LAYOUTS, LabelOptions, layout_option
+from seedreach.ingest.recipe import to_json
 from seedreach.ingest.table import Table, blank
 from seedreach.wording import counted, warn
 
@@ -34,7 +36,6 @@ _NO_GENRE = "(no genres listed)"
 
 def labels_of_table(table: Table, options: LabelOptions) -> Labels:
     """Find the layout and the columns of a label table, and check its rows."""
-    check_layout("labels", options.layout)
     if (options.layout or table.layout) not in (*LIST_LAYOUTS, "members"):
         readings = [_labels_of_columns(table, options)]
     elif options.names_columns:
@@ -47,7 +48,9 @@ def labels_of_table(table: Table, options: LabelOptions) -> Labels:
     else:
         readings = readings_of_lists(table, options.layout, options.label_separator)
     given = frozenset(field.name for field in fields(options) if getattr(options, field.name) is not None)
-    first, *rivals = (without_words(replace(one, settled=given), options.unlabelled) for one in readings)
+    layout = {"layout": options.layout or table.layout}
+    readings = [replace(one, settled=given, recipe=one.recipe or layout) for one in readings]
+    first, *rivals = (without_words(one, options.unlabelled) for one in readings)
     return replace(first, rivals=tuple(rivals))
 
 
@@ -58,7 +61,7 @@ def _labels_of_columns(table: Table, options: LabelOptions) -> Labels:
     node = None if options.node is None else table.column(options.node, "node")
     if node is None and not (by_position or has_no_ids(table)):
         node = choose_node_column(table, label)
-    others = [at for at, name in enumerate(table.names) if at != node and not naming.is_row_index(name)]
+    others = table.others(node)
     if (label is not None and label == node) or not (others or label is not None):
         raise InputError(f"{table.origin}: the node and the label must be different columns.")
     [nodes] = table.cells([node or 0])
@@ -86,6 +89,9 @@ def _labels_of_columns(table: Table, options: LabelOptions) -> Labels:
     unused = table.unused([node, *used])
     where = "nodes by position" if node is None else f"node {table.title(node)}"
     labels = replace(labels, notes=(*table.notes, f"{table.origin}: {where}, {how}{table.not_used(unused)}"))
+    roles = dict(zip(("label", "weight"), () if flags else used, strict=False))
+    recipe = replace(table.recipe(node=node, **roles), layout="indicator" if flags else table.layout)
+    labels = replace(labels, recipe=to_json(recipe))
     if node is None:
         as_listed = by_position and options.layout is None
         return replace(labels, numbering=Numbering(len(nodes), options.count_from, True, as_listed))
@@ -117,7 +123,8 @@ def _labels_of_pairs(
         # A row cannot be left out when rows go by position, so NumPy writes "nan" in it.
         if (
             by_position
-            and table.numbers(numbers := cells.replace(["nan", "NaN"], None)).count() == numbers.count()
+            and plain_numbers(table, numbers := cells.replace(["nan", "NaN"], None)).count()
+            == numbers.count()
         ):
             cells = numbers
     labelled = ~blank(cells)
@@ -126,17 +133,17 @@ def _labels_of_pairs(
             f"{table.place(int(nameless.arg_true()[0]))}: a label has no node. Fill it in, or remove the row."
         )
     remedy = "Correct it, or ignore the column with --label-weight none (in Python, weight=False)."
-    weights = table.amounts(rest[0], "label's weight", remedy, labelled) if rest else None
+    weights = read_amounts(table, rest[0], "label's weight", remedy, labelled)[0] if rest else None
 
-    note = f"label {table.title(label)}"
+    note = f"{options.noun} {table.title(label)}"
     if weight is not None:
         note += f", weight {table.title(weight)}"
     unlabelled = nodes.filter(~labelled & ~blank(nodes))
     if len(unlabelled):
-        note += f"; {counted(len(unlabelled), 'row has', 'rows have')} no label"
+        note += f"; {counted(len(unlabelled), 'row has', 'rows have')} no {options.noun}"
     cells, how = _split_cells(cells.filter(labelled), options.label_separator)
     empty = next((word for word in EMPTY_WORDS if cells.dtype == pl.String and word in cells), None)
-    if empty and options.unlabelled is None:
+    if empty and options.unlabelled is None and options.noun == "label":
         how += f"; {empty!r} is read as a class (an empty cell leaves a node unlabelled)"
     labels = labels_of_cells(nodes.filter(labelled), cells, weights, origin=table.origin)
     unlabelled = joined([unlabelled, labels.unlabelled])
@@ -152,30 +159,14 @@ def _split_cells(cells: pl.Series, separator: str | None) -> tuple[pl.Series, st
     """Turn cells that hold several labels into lists, and say how."""
     if cells.dtype != pl.String or separator == "" or not len(cells):
         return cells, ""
-    if separator is None and (lists := _printed_lists(cells)) is not None:
-        return lists, "; each cell is a list of labels"
+    if separator is None and are_lists_of_labels(printed := without_calls(cells)):
+        return as_lists(printed), "; each cell is a list of labels"
     if not cells.str.contains(separator or "|", literal=True).any():
         if separator is None:
             _warn_of_other_separators(cells)
         return cells, ""
     lists = cells.str.split(separator or "|").list.eval(pl.element().str.strip_chars())
     return lists, f"; {separator or '|'!r} separates a node's labels (--label-separator changes that)"
-
-
-def _printed_lists(cells: pl.Series) -> pl.Series | None:
-    """Unpack lists as Python and JSON print them, or with bare words, as in PostgreSQL's {red,blue}."""
-    if cells.str.contains(r"""^(\[\s*((['"].*['"]|[\d, ]+)\s*)?\]|[({]('[^:]*',?)?[)}])$""").all():
-        items = cells.str.extract_all(r"""'[^']*'|"[^"]*"|\d+""")
-    # Brackets around one word may be part of a name, and around fractions they make a range.
-    elif (
-        cells.str.contains(r"^(\[[^\[\]]*\]|\{[^{}:]*\})$").all()
-        and cells.str.contains(",", literal=True).any()
-        and not cells.str.contains(r"^\[[-\d., ]*[-.][-\d., ]*\]$").any()
-    ):
-        items = cells.str.replace_all(r"^.|.$", "").str.extract_all(r'"[^"]*"|[^,\s][^,]*')
-    else:
-        return None
-    return items.list.eval(pl.element().str.replace(r"""^['"](.*)['"]$""", "$1"))
 
 
 def _warn_of_other_separators(cells: pl.Series) -> None:
@@ -201,7 +192,7 @@ def labels_of_flags(table: Table, nodes: pl.Series, flags: Sequence[int]) -> Lab
     """Name each class as its column is named, or else by its place among the `flags`, from 0."""
     remedy = "Correct it, or name the column of labels with --label."
     shares = [
-        table.amounts(as_digits(cells).fill_null("0"), "mark of a class", remedy)
+        read_amounts(table, as_digits(cells).fill_null("0"), "mark of a class", remedy)[0]
         for cells in table.cells(flags)
     ]
     names = [table.names[at] if table.named else str(place) for place, at in enumerate(flags)]

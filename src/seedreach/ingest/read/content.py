@@ -9,7 +9,14 @@ from typing import NamedTuple
 from numpy.lib.format import MAGIC_PREFIX
 
 from seedreach.errors import InputError, NoRowsError
-from seedreach.ingest.formats.arrays import MatrixFile, read_npy, read_npz, read_parquet
+from seedreach.ingest.formats.arrays import (
+    MatrixFile,
+    is_word2vec,
+    read_npy,
+    read_npz,
+    read_parquet,
+    read_word2vec,
+)
 from seedreach.ingest.formats.cells import HIVE
 from seedreach.ingest.formats.decoding import as_utf8
 from seedreach.ingest.formats.delimited import block_spans, parse_columns
@@ -23,17 +30,19 @@ from seedreach.ingest.formats.source import FilePath, Source, load
 from seedreach.ingest.formats.stacking import located_in, stacked
 from seedreach.ingest.formats.xml_graphs import read_xml_graph
 from seedreach.ingest.guess.counts import drop_counts
+from seedreach.ingest.guess.edge_columns import without_rows_of_edges
 from seedreach.ingest.guess.header import is_known_header
 from seedreach.ingest.guess.json_shapes import read_json
 from seedreach.ingest.guess.layout import find_layout
 from seedreach.ingest.guess.margins import trim_margins
-from seedreach.ingest.guess.parts import joined_text, without_empty_partitions
+from seedreach.ingest.guess.node_list import ids_of_printed_list
+from seedreach.ingest.guess.parts import joined_text, starts_a_table, without_empty_partitions
 from seedreach.ingest.guess.ragged import guess_lists, read_lists
 from seedreach.ingest.guess.separator import without_terminator
 from seedreach.ingest.guess.sheets import read_workbook
 from seedreach.ingest.network import ListedGraph
 from seedreach.ingest.options import LIST_LAYOUTS, FileOptions, Role, give_rows
-from seedreach.ingest.table import Table
+from seedreach.ingest.table import Table, text_table
 from seedreach.wording import counted, option
 
 _HEAD_BYTES = 2**16
@@ -77,15 +86,16 @@ def recognise(source: Source, role: Role, options: FileOptions) -> tuple[Reader,
     ):
         return lambda source, *_: read_parquet(source), []
     if source.data.startswith(b"PK\x03\x04") and source.suffix == ".npz":
-        return lambda source, *_: read_npz(source), []
-    if source.data.startswith(MAGIC_PREFIX):
+        return lambda source, *_: read_npz(source, role), []
+    if source.data.startswith(MAGIC_PREFIX) or source.suffix == ".npy":
         return lambda source, *_: MatrixFile(source.name, read_npy(source.data, source), 0, is_plain=True), []
     if source.data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return read_workbook, []
     declared = _DECLARED_ENCODING.match(source.data[:200])
-    source.data, notes = as_utf8(
-        source.release(), source.name, options.encoding or (declared and declared[1].decode())
-    )
+    given = options.encoding or (declared and declared[1].decode())
+    source.data, source.encoding = as_utf8(source.release(), source.name, given or options.recipe.encoding)
+    note = f"{source.name} is not UTF-8, and is read as {source.encoding} (--encoding changes that)"
+    notes = [note] if source.encoding and not given else []
     notes += trim_margins(source, role, options)
     return _text_reader(source, role, options), notes
 
@@ -104,6 +114,10 @@ def _text_reader(source: Source, role: Role, options: FileOptions) -> Reader:
         return read_pajek_partition
     if _PAJEK.match(head):
         return lambda source, *_: read_pajek(source)
+    if role == "features" and is_word2vec(source):
+        return lambda source, *_: read_word2vec(source)
+    if options.are_ids is not None and (ids := ids_of_printed_list(source, options.are_ids)) is not None:
+        return lambda source, *_: text_table(source.name, None, [ids])
     if is_printed(head, options):
         return read_printed
     if is_dictionary(head):
@@ -128,8 +142,9 @@ def _read(reader: Reader, source: Source, role: Role, options: FileOptions, note
     value = reader(source, role, options)
     if isinstance(value, MatrixFile):
         return Content(value)
-    if isinstance(value, Table) and options.decimal is not None:
-        value = replace(value, decimal=options.decimal)
+    if isinstance(value, Table):
+        value = replace(value, decimal=options.decimal, encoding=source.encoding)
+        value = value if role == "edges" else without_rows_of_edges(value)
     return Content(replace(value, notes=(*notes, *value.notes)), head)
 
 
@@ -169,6 +184,8 @@ def _read_parts(name: str, parts: list[Part], role: Role, options: FileOptions) 
 def read_delimited(source: Source, role: Role, options: FileOptions) -> Table:
     """Parse UTF-8 text whose layout is not known."""
     source.data, terminator = without_terminator(source.release(), role)
+    if options.layout is None and options.recipe.layout in LIST_LAYOUTS and not starts_a_table(source.data):
+        options = replace(options, layout=options.recipe.layout)
     if options.layout in LIST_LAYOUTS:
         table = read_lists(source, options)
     else:

@@ -10,12 +10,11 @@ from seedreach.errors import InputError
 from seedreach.forks import refuse_if_forked
 from seedreach.graph.edges import Edges
 from seedreach.graph.graph import Graph
-from seedreach.graph.reading import ReadEdges, Reading, with_reading
 from seedreach.graph.values import as_text
 from seedreach.ingest.edges.matrices import edges_of_matrix
 from seedreach.ingest.edges.networks import edges_of_network
 from seedreach.ingest.edges.objects import edges_of_array
-from seedreach.ingest.edges.table import edges_in_layout, edges_of_table
+from seedreach.ingest.edges.table import edges_in_layout, edges_of_table, with_decisions
 from seedreach.ingest.formats.arrays import MatrixFile
 from seedreach.ingest.formats.source import FilePath
 from seedreach.ingest.graph import as_graph
@@ -25,7 +24,6 @@ from seedreach.ingest.network import ListedGraph, node_table
 from seedreach.ingest.options import LIST_LAYOUTS, EdgeOptions, FileOptions, check_layout
 from seedreach.ingest.read.content import read_file
 from seedreach.ingest.table import Table
-from seedreach.resources import available_memory
 from seedreach.wording import option
 
 
@@ -89,19 +87,24 @@ def read_edges(
         form = replace(form, layout="pairs")
     value, head = read_file(path, "edges", form)
     if isinstance(value, MatrixFile):
-        return _edges_of_matrix_file(value, options, form.count_from, labelled)
-    if isinstance(value, ListedGraph):
-        network = named_nodes(value, form.node_id, labelled)
-        return with_reading(edges_of_network(network, options), Reading(value.origin, listed=network.nodes))
-    options, undirected = declared_options(head, len(value.names), options)
-    layout = form.layout or value.layout
-    if layout is not None and layout in LIST_LAYOUTS:
-        edges = edges_in_layout(value, layout, options)
+        edges = _edges_of_matrix_file(value, options, form.count_from, labelled)
+    elif isinstance(value, ListedGraph):
+        network = named_nodes(value, form.node_id or form.recipe.node_id, labelled)
+        edges = edges_of_network(network, options)
+        edges = replace(edges, reading=edges.reading and replace(edges.reading, listed=network.nodes))
     else:
-        edges = edges_of_table(replace(value, layout=layout), options)
-    if form.header is not None and isinstance(edges, ReadEdges) and edges.reading is not None:
-        edges = replace(edges, reading=replace(edges.reading, first_row=None))
-    return replace(edges, undirected=True) if undirected else edges
+        declared, undirected = declared_options(head, len(value.names), options)
+        layout = form.layout or value.layout
+        if layout is not None and layout in LIST_LAYOUTS:
+            edges = edges_in_layout(value, layout, declared)
+        else:
+            edges = edges_of_table(replace(value, layout=layout), declared)
+        if form.header is not None and edges.reading is not None:
+            edges = replace(edges, reading=replace(edges.reading, first_row=None))
+        edges = replace(edges, undirected=True) if undirected else edges
+    return with_decisions(
+        edges, unweighted=options.weight is False, separator=form.separator, node_id=form.node_id
+    )
 
 
 def _edges_of_matrix_file(
@@ -112,7 +115,7 @@ def _edges_of_matrix_file(
     if first is None:
         first = 0 if labelled is not None and "0" in as_text(labelled) else matrix.count_from
     if matrix.is_plain:
-        edges = edges_of_array(matrix.entries, options, matrix.origin, first, available_memory())
+        edges = edges_of_array(matrix.entries, options, matrix.origin, first)
     else:
         edges = edges_of_matrix(matrix.entries, options, matrix.origin, first)
     if not all(side.values[:1].to_list() == [first] for side in edges.ids.sides):

@@ -5,19 +5,17 @@ from dataclasses import replace
 from os import PathLike
 from typing import Any
 
-from seedreach.errors import InputError
 from seedreach.forks import refuse_if_forked
 from seedreach.ingest.formats.arrays import MatrixFile
 from seedreach.ingest.formats.source import FilePath
 from seedreach.ingest.labels.labels import Labels, with_origin
 from seedreach.ingest.labels.objects import labels_of_object
 from seedreach.ingest.labels.table import labels_of_table
-from seedreach.ingest.options import FileOptions, LabelOptions, check_layout
+from seedreach.ingest.labels.values import values_of_object, values_of_table
+from seedreach.ingest.options import FileOptions, LabelOptions
 from seedreach.ingest.read.content import read_file
 from seedreach.ingest.read.graph import as_node_table
 from seedreach.ingest.table import Table
-from seedreach.ingest.values.reading import values_of_object, values_of_table
-from seedreach.wording import option
 
 
 def read_labels(
@@ -71,9 +69,6 @@ def read_labels(
 
 def read_label_file(path: FilePath, options: LabelOptions, form: FileOptions) -> Labels:
     """Read labels in the layout that is named, or else in the one that the file seems to have."""
-    check_layout("labels", options.layout)
-    if options.count_from not in (None, 0, 1):
-        raise InputError(f"give {option('count_from')} 0 or 1.")
     is_table = options.names_columns or options.label_separator is not None
     form = replace(form, layout=options.layout or ("pairs" if is_table else None))
     if options.layout == "members" and form.header is None:
@@ -117,8 +112,6 @@ def read_values(
 
 
 def read_value_file(path: FilePath, options: LabelOptions, form: FileOptions) -> Labels:
-    if options.count_from not in (None, 0, 1):
-        raise InputError(f"give {option('count_from')} 0 or 1.")
     layout = options.layout or ("pairs" if options.names_columns else None)
     return read_seed_file(path, options, replace(form, layout=layout), values_of_table, values_of_object)
 

@@ -9,24 +9,19 @@ from scipy import sparse
 
 from seedreach.arrays import Array
 from seedreach.errors import InputError
-from seedreach.graph.graph import Graph
 from seedreach.graph.problem import Problem
 from seedreach.graph.seeds import Seeds
 from seedreach.graph.values import without_float_spelling
-from seedreach.ingest.checks.labels import check_not_edges
+from seedreach.ingest.checks.labels import check_gap_codes, check_not_edges, check_total
+from seedreach.ingest.checks.leaks import check_giveaways
 from seedreach.ingest.features.attach import with_features
 from seedreach.ingest.graph import as_graph
-from seedreach.ingest.guess.id_column import share_in_graph
 from seedreach.ingest.labels.fitting import fitted
 from seedreach.ingest.labels.labels import Labels
+from seedreach.ingest.labels.values import values_of_object
 from seedreach.ingest.options import LabelOptions
 from seedreach.ingest.problem import as_problem
-from seedreach.ingest.values.giveaways import check_giveaways
-from seedreach.ingest.values.reading import values_of_object
 from seedreach.wording import counted, quoted, warn
-
-_CODES = (-99999, -9999, -999, -99, -1, 999, 9999, 99999, 999999)
-_FEWEST_TO_JUDGE_BY = 5
 
 
 def as_valued_problem(graph: Any, values: Any, features: Any = None) -> Problem:
@@ -39,8 +34,8 @@ def as_valued_problem(graph: Any, values: Any, features: Any = None) -> Problem:
         if not len(given.nodes):
             raise InputError(f"no node has a value in {given.origin}. Give a number for at least one.")
         check_not_edges(converted, replace(given, values=_as_ids(given.values)))
-        _check_codes(given)
-        _check_total(given, converted)
+        check_gap_codes(given)
+        check_total(given, converted)
         # With one class for all, the nodes are checked and the numbers are not taken for doubtful classes.
         marks = pl.zeros(len(given.nodes), pl.Int8, eager=True)
         marked = replace(given, values=marks, weights=None, numbering=None, warning=None)
@@ -96,32 +91,3 @@ def _as_ids(values: pl.Series) -> pl.Series:
     """Whole numbers as they would be spelled if they were nodes."""
     whole = values.cast(pl.Int64, strict=False)
     return whole if whole.eq_missing(values).all() else values
-
-
-def _check_total(given: Labels, graph: Graph) -> None:
-    """A spreadsheet's last row may sum the others, and would be by far the largest value."""
-    values, last = given.values.to_numpy(), given.nodes[-1:]
-    is_sum = len(values) > 3 and values[-1] and np.isclose(values[:-1].sum(), values[-1], rtol=1e-4, atol=0)
-    if is_sum and not share_in_graph(last, graph):
-        warn(
-            f"{given.origin}: {quoted(last[0])} is read as a node, but has no edge, and its value is the sum "
-            "of the others. If the row is a total, remove it."
-        )
-
-
-def _check_codes(given: Labels) -> None:
-    """Warn of a number such as -999 that lies far from all the others, as a code for a gap does."""
-    values = given.values.to_numpy()
-    for code in _CODES if "unlabelled" not in given.settled else ():
-        others = values[values != code]
-        if not _FEWEST_TO_JUDGE_BY <= len(others) < len(values):
-            continue
-        least, most = others.min(), others.max()
-        far = max(least - code, code - most) > most - least
-        if (least >= 0 and most > 2 and len(values) - len(others) > 1) if code == -1 else far:
-            warn(
-                f"{given.origin}: {code} is an ordinary value here, in "
-                f"{counted(len(values) - len(others), 'row')}. If it means that there is none, pass "
-                f"--unlabelled {code} (in Python, read_values(..., unlabelled={code})); if not, "
-                "--unlabelled '' silences this."
-            )

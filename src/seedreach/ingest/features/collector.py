@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 from pathlib import PurePath
 
 from seedreach.graph.features import Feature
+from seedreach.ingest.checks.later_files import with_range
 from seedreach.ingest.features.blocks import without_columns
 from seedreach.ingest.guess.kinds import Kinds
+from seedreach.ingest.recipe import ColumnRecipe
 from seedreach.wording import counted, listed, quoted
 
 LABELS = "the labels"
@@ -14,7 +16,7 @@ _UNITS = {"vector": "number", "counts": "column", "text": "word", "list": "item"
 
 
 @dataclass
-class Reading:
+class Collector:
     """Collects a source's features as they are made.
 
     Attributes:
@@ -23,6 +25,8 @@ class Reading:
         form: What to call the table's layout, unless it has a row for each node.
         names: Every column that was met, to check the `kinds` against.
         left_out: The columns that were left out, for each reason.
+        recipes: How the cells of each column were read.
+        remarks: What else to say in the note.
     """
 
     origin: str
@@ -33,6 +37,8 @@ class Reading:
     features: list[Feature] = field(default_factory=list)
     names: list[str] = field(default_factory=list)
     left_out: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+    recipes: dict[str, ColumnRecipe] = field(default_factory=dict)
+    remarks: list[str] = field(default_factory=list)
 
     @property
     def name(self) -> str:
@@ -64,19 +70,30 @@ class Reading:
             feature for feature in self.features if feature.columns or feature.kind != "vector"
         ]
 
+    def recipe(self) -> dict[str, ColumnRecipe]:
+        """Give the recipe of each feature, and of those columns of a block whose numbers are not plain."""
+        recipes = {name: recipe for name, recipe in self.recipes.items() if recipe.describe()}
+        for one in self.features:
+            recipes[one.name] = with_range(self.recipes.get(one.name, ColumnRecipe(one.kind)), one)
+        return recipes
+
     def account(self) -> list[str]:
         """Say what kinds were found, and what was left out."""
         by_kind = defaultdict(list)
         for feature in self.features:
-            by_kind[feature.kind].append(feature)
+            by_kind[feature.kind, self.recipes.get(feature.name, ColumnRecipe()).describe()].append(feature)
         parts = [self.form] if self.form and self.features else []
-        for kind, features in by_kind.items():
+        for (kind, how), features in by_kind.items():
             if len(features) == 1 and kind in _UNITS:
                 name = "" if features[0].name == self.name else f" {quoted(features[0].name)}"
-                parts.append(f"{kind}{name} ({counted(len(features[0].columns), _UNITS[kind])})")
+                parts.append(f"{kind}{name} ({counted(len(features[0].columns), _UNITS[kind])}){how}")
             else:
-                parts.append(f"{kind} {_shown([feature.name for feature in features])}")
-        return [*parts, *(f"left out {_shown(names)} ({why})" for why, names in self.left_out.items())]
+                parts.append(f"{kind} {_shown([feature.name for feature in features])}{how}")
+        return [
+            *parts,
+            *self.remarks,
+            *(f"left out {_shown(names)} ({why})" for why, names in self.left_out.items()),
+        ]
 
 
 def _shown(names: list[str]) -> str:
