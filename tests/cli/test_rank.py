@@ -41,7 +41,7 @@ def test_a_first_line_that_is_no_node(cli):
         "'suspects' is not a node"
         in cli("rank", "edges.csv", "seeds.csv", edges=EDGES, seeds="suspects\n1\n").err
     )
-    assert "2 members" in cli("rank", "edges.csv", "seeds.csv", seeds="55\n1\n").err
+    assert "that the graph lacks: '55'" in cli("rank", "edges.csv", "seeds.csv", seeds="55\n1\n").err
     assert ranked(
         cli("rank", "edges.csv", "seeds.csv", "--labels-header", "--top", 3, seeds="9\n1\n")
     ) == list("234")

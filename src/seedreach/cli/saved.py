@@ -19,7 +19,7 @@ SaveFile = Annotated[
     ),
 ]
 
-_FLAGS = {"node_column": "node"}
+_FLAGS = {"node_column": "node", "weights": "weight"}
 
 
 def open_model(path: str, *groups: Any, labels: str | None = None) -> "Saved":
