@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 
 import seedreach as sr
-from seedreach.ingest import factorize
+from seedreach.graph import factorize
 from tests.graph.edges import both_ways, edges_of
 
 

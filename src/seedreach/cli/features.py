@@ -70,7 +70,7 @@ class Features:
 
         from seedreach.ingest.features.source import with_choices
         from seedreach.ingest.guess.kinds import as_kinds
-        from seedreach.ingest.read.features import read_source
+        from seedreach.ingest.read.inputs import read_source
 
         for path in self.features:
             refuse_model(path, "features")

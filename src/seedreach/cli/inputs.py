@@ -156,7 +156,7 @@ class Inputs(Features):
     def read_graph(self, path: str, labelled: "pl.Series | None") -> "Graph":
         """The `labelled` ids settle what the nodes of a graph file go by."""
         from seedreach.ingest.graph import as_graph
-        from seedreach.ingest.read.graph import node_values
+        from seedreach.ingest.read.inputs import node_values
 
         return as_graph(
             self.read_edges(path, labelled, self.bipartite),
@@ -174,7 +174,7 @@ class Inputs(Features):
     ) -> "Edges":
         """A model's `recipe` serves wherever no option says otherwise."""
         from seedreach.ingest.options import EdgeOptions
-        from seedreach.ingest.read.graph import read_edges
+        from seedreach.ingest.read.inputs import read_edges
 
         refuse_model(path, "edges")
         options = EdgeOptions(self.source, self.target, False if self.unweighted else self.weight, bipartite)
@@ -184,7 +184,7 @@ class Inputs(Features):
     def read_labels(self, path: str, *, numeric: bool = False) -> "Labels":
         """Read a file of labels, or of numbers."""
         from seedreach.ingest.options import LabelOptions
-        from seedreach.ingest.read.seeds import read_label_file, read_value_file
+        from seedreach.ingest.read.inputs import read_seed_file
 
         refuse_model(path, "values" if numeric else "labels")
         weight = False if self.label_weight == "none" else self.label_weight
@@ -193,7 +193,7 @@ class Inputs(Features):
             self.labels_layout, self.unlabelled or None, self.count_from,
         )  # fmt: skip
         form = replace(self.form(), header=self.labels_header, sheet=self.labels_sheet)
-        return (read_value_file if numeric else read_label_file)(path, options, form)
+        return read_seed_file(path, options, form, numeric=numeric)
 
     def paths(self, edges: str, labels: str | None) -> list[str]:
         """List every file that is read, so that none is written over."""
@@ -216,7 +216,8 @@ class Inputs(Features):
             raise InputError("only one input can come from standard input. Give the others as files.")
         if len(set(self.weights or ())) > 1:
             warn(
-                f"--weight is given more than once, and only {quoted(self.weight)} is used. An edge has one weight."
+                f"--weight is given more than once, and only {quoted(self.weight)} is used. An edge has one "
+                "weight."
             )
         if self.unweighted and self.weight is not None:
             raise InputError("--weight and --unweighted contradict each other. Give one of them.")

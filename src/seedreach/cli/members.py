@@ -46,7 +46,7 @@ class Members:
     def read(self, inputs: Inputs, edges: str, seeds: str | None, output: str | None) -> "Problem":
         """As `Inputs.read`. A list of ids is read after the graph, which tells a header from an id."""
         from seedreach.ingest.members import as_members_problem
-        from seedreach.ingest.read.node_list import read_members
+        from seedreach.ingest.read.inputs import read_members
         from seedreach.output.write_table import check_output
 
         if seeds is None and inputs.label is None:
@@ -68,7 +68,7 @@ class Members:
     def read_like_seeds(self, inputs: Inputs, path: str, graph: "Graph") -> "Labels":
         """Read a list of members, or labels if an option says that the file holds those."""
         from seedreach.ingest.members import as_members
-        from seedreach.ingest.read.node_list import read_members
+        from seedreach.ingest.read.inputs import read_members
 
         if self._are_labels(inputs):
             return as_members(inputs.read_labels(path), graph, self.group)
@@ -82,7 +82,7 @@ class Members:
     def _glimpse(self, inputs: Inputs, path: str) -> "pl.Series | None":
         """The ids as they look without the graph. They settle what the nodes of a graph file go by."""
         from seedreach.ingest.guess.id_column import choose_node_column
-        from seedreach.ingest.read.graph import read_node_table
+        from seedreach.ingest.read.inputs import read_node_table
 
         if not Path(path).is_file():  # A pipe can be read only once.
             return None

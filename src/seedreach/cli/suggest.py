@@ -36,7 +36,7 @@ def suggest(
     inputs: Inputs,
 ) -> None:
     """Choose the nodes to label next: writes node and gain, best first."""
-    from seedreach.ingest.read.node_list import read_candidates
+    from seedreach.ingest.read.inputs import read_candidates
     from seedreach.output.write_table import check_output
 
     check_output(output, files_of([edges, candidates]))

@@ -35,7 +35,10 @@ class Feature:
         """The index of each of `columns`."""
         return {name: at for at, name in enumerate(self.columns)}
 
+    def spelling(self, name: str) -> str:
+        """The one of `columns` that differs from a name only in case, or else the name itself."""
+        return name if name in self.places else self._by_case.get(name.casefold(), name)
+
     @cached_property
-    def spellings(self) -> dict[str, str]:
-        """Each of `columns`, by its text in no case."""
+    def _by_case(self) -> dict[str, str]:
         return {name.casefold(): name for name in self.columns}

@@ -2,6 +2,8 @@
 
 import polars as pl
 
+from seedreach.wording import listed
+
 EMPTY_WORDS = ("NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "None")
 FULL_STOP = r"(\p{L}{2})\.$"
 
@@ -10,6 +12,12 @@ def near_miss(wanted: pl.Series, ids: pl.Series) -> str:
     """A hint for a message, if one of the `ids` is nearly one that is wanted."""
     twins = first_twins(wanted, ids)
     return f"The graph spells it {twins[1]!a}, not {twins[0]!a}." if twins else ""
+
+
+def mismatch(wanted: pl.Series, origin: str, ids: pl.Series) -> str:
+    """Show, in a message, some ids of which the graph has none, beside the graph's own."""
+    shown = f"Ids in {origin} look like {listed(wanted[:5])}; ids in the graph look like {listed(ids[:5])}."
+    return f"{shown} {near_miss(wanted, ids)}".strip()
 
 
 def first_twins(wanted: pl.Series, ids: pl.Series) -> tuple[str, str] | None:

@@ -16,10 +16,8 @@ from seedreach.graph.ids import NodeIds, SortedValues, sort_values
 from seedreach.graph.problem import Problem
 from seedreach.graph.values import joined
 from seedreach.ingest.checks.later_files import check_same_columns
-from seedreach.ingest.edges.few import few_plain_edges
-from seedreach.ingest.edges.objects import as_edges
-from seedreach.ingest.features.new_rows import NewRows, find_new_rows
-from seedreach.ingest.features.new_values import read_as_before
+from seedreach.ingest.edges.objects import as_edges, few_plain_edges
+from seedreach.ingest.features.newcomers import NewRows, find_new_rows, read_as_before
 from seedreach.ingest.guess.names import stem
 from seedreach.ingest.options import EdgeOptions
 from seedreach.ingest.recipe import TableRecipe, from_json, recipe_of

@@ -12,7 +12,7 @@ from seedreach.arrays import Array
 from seedreach.errors import InputError
 from seedreach.graph.graph import Graph
 from seedreach.graph.ids import sort_values
-from seedreach.graph.lookalikes import near_miss
+from seedreach.graph.lookalikes import mismatch, near_miss
 from seedreach.graph.problem import Problem
 from seedreach.graph.values import as_series, as_text, joined, without_float_spelling
 from seedreach.ingest.checks.ids import check_list
@@ -24,9 +24,8 @@ from seedreach.ingest.guess import names as naming
 from seedreach.ingest.guess.id_column import share_in_graph
 from seedreach.ingest.guess.label_columns import as_digits, holds_flags
 from seedreach.ingest.guess.node_list import choose_list_column, is_exported_index
-from seedreach.ingest.labels.fitting import fitted
 from seedreach.ingest.labels.labels import Labels, Numbering
-from seedreach.ingest.labels.objects import as_labels
+from seedreach.ingest.labels.objects import as_labels, fitted
 from seedreach.ingest.problem import as_problem
 from seedreach.ingest.recipe import to_json
 from seedreach.ingest.table import Table, as_table, blank, is_frame
@@ -68,11 +67,8 @@ def _without_unknown(labels: Labels, graph: Graph, sources: list[FeatureSource])
     spellings = (labels.nodes, without_float_spelling(labels.nodes))
     found = np.array([graph.ids.find(ids, side) for ids in spellings for side in range(len(graph.ids.sides))])
     if not linked[found[(found >= 0) & is_member]].any():
-        raise InputError(
-            f"no member has an edge. Ids in {labels.origin} look like {listed(labels.nodes.filter(is_member))}; "
-            f"ids in the graph look like {listed(graph.ids.take(range(min(5, graph.n_nodes))))}. "
-            "Give a member that has one, spelled alike."
-        )
+        unlike = mismatch(labels.nodes.filter(is_member), labels.origin, graph.ids.sides[-1].values)
+        raise InputError(f"no member has an edge. {unlike} Give a member that has one, spelled alike.")
     known: Array = (found >= 0).sum(axis=0) > 0
     if sources and not known.all():
         with held_warnings():  # They are given when the problem is made in earnest.
@@ -84,7 +80,8 @@ def _without_unknown(labels: Labels, graph: Graph, sources: list[FeatureSource])
     unknown = labels.nodes.filter(~known)
     hint = near_miss(unknown, graph.ids.sides[-1].values) or "Check the spelling."
     warn(
-        f"left out {counted(len(unknown), 'id')} in {labels.origin} that the graph lacks: {listed(unknown)}. {hint}"
+        f"left out {counted(len(unknown), 'id')} in {labels.origin} that the graph lacks: {listed(unknown)}. "
+        f"{hint}"
     )
     return replace(labels, nodes=labels.nodes.filter(known), values=labels.values.filter(known))
 

@@ -9,7 +9,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from seedreach.errors import InputError
-from seedreach.graph.values import as_series, as_text
+from seedreach.graph.values import as_series, as_text, is_from
 from seedreach.ingest.table import Table, table_of
 from seedreach.wording import quoted
 
@@ -30,18 +30,12 @@ class ListedGraph:
 
 def network_of_networkx(graph: Any, origin: str = "the graph") -> ListedGraph:
     """Take any of NetworkX's four kinds of graph."""
-    place = {node: at for at, node in enumerate(graph)}
-    edges = list(graph.edges(data=True))
-    return ListedGraph(
-        origin,
-        as_series(graph),
-        np.array([(place[source], place[target]) for source, target, _ in edges], dtype=np.int64).reshape(
-            -1, 2
-        ),
-        not graph.is_directed(),
-        by_attribute([data for _, data in graph.nodes(data=True)]),
+    place, edges = {node: at for at, node in enumerate(graph)}, list(graph.edges(data=True))
+    ends, on_edges = (
+        as_ends([(place[a], place[b]) for a, b, _ in edges]),
         by_attribute([data for *_, data in edges]),
     )
+    return ListedGraph(origin, as_series(graph), ends, not graph.is_directed(), nodes_of(graph)[1], on_edges)
 
 
 def by_attribute(records: Sequence[Mapping[Any, Any]]) -> dict[str, list[Any]]:
@@ -52,15 +46,25 @@ def by_attribute(records: Sequence[Mapping[Any, Any]]) -> dict[str, list[Any]]:
 
 def network_of_igraph(graph: Any, origin: str = "the graph") -> ListedGraph:
     """Take an igraph graph, whose nodes go by the attribute "name" if it has one, else by their numbers."""
-    attributes = {name: graph.vs[name] for name in graph.vs.attributes()}
+    (nodes, on_nodes), on_edges = nodes_of(graph), {name: graph.es[name] for name in graph.es.attributes()}
     return ListedGraph(
-        origin,
-        as_series(attributes.get("name") or attributes.get("_nx_name") or range(graph.vcount())),
-        np.array(graph.get_edgelist(), dtype=np.int64).reshape(-1, 2),
-        not graph.is_directed(),
-        attributes,
-        {name: graph.es[name] for name in graph.es.attributes()},
+        origin, nodes, as_ends(graph.get_edgelist()), not graph.is_directed(), on_nodes, on_edges
     )
+
+
+def nodes_of(graph: Any) -> tuple[pl.Series, dict[str, list[Any]]]:
+    """The nodes of a NetworkX or igraph graph, and their attributes."""
+    if not is_from(graph, "igraph"):
+        return as_series(graph), by_attribute([data for _, data in graph.nodes(data=True)])
+    attributes = {name: graph.vs[name] for name in graph.vs.attributes()}
+    return as_series(
+        attributes.get("name") or attributes.get("_nx_name") or range(graph.vcount())
+    ), attributes
+
+
+def as_ends(numbers: Sequence[Any]) -> NDArray[np.int64]:
+    """Give each edge a row, from pairs or from a flat list of its ends."""
+    return np.array(numbers, dtype=np.int64).reshape(-1, 2)
 
 
 def node_table(network: ListedGraph) -> Table:
@@ -68,12 +72,7 @@ def node_table(network: ListedGraph) -> Table:
     columns = {name: as_series(cells) for name, cells in network.node_attributes.items()}
     columns = {name: cells if cells.dtype == pl.Object else as_text(cells) for name, cells in columns.items()}
     columns = {name: cells for name, cells in columns.items() if cells.to_list() != network.nodes.to_list()}
-    if not columns:
-        raise InputError(
-            f"the nodes of {network.origin} have no attributes. Give a table with a row for each node."
-        )
-    table = table_of(network.origin, ["node", *columns], [network.nodes, *columns.values()])
-    return replace(table, locate=lambda row: f"node {quoted(network.nodes[row])}", lists_nodes=True)
+    return attribute_table(network.origin, network.nodes, columns)
 
 
 def second_side(network: ListedGraph) -> NDArray[np.bool_]:

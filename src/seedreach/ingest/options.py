@@ -57,9 +57,13 @@ class EdgeOptions:
     recipe: TableRecipe = NO_RECIPE  # A model's, which serves where the user has said nothing.
 
     @property
+    def names_ends(self) -> bool:
+        return self.source is not None or self.target is not None
+
+    @property
     def names_columns(self) -> bool:
         """Whether the user has chosen a column, and so has said that there is a row for each edge."""
-        return not (self.source is None and self.target is None and isinstance(self.weight, bool | None))
+        return self.names_ends or not isinstance(self.weight, bool | None)
 
     def following(self, recipe: TableRecipe) -> "EdgeOptions":
         """Read edges as a model's were read."""

@@ -12,14 +12,14 @@ from seedreach.errors import InputError
 from seedreach.graph.adjacency import from_edges
 from seedreach.graph.graph import Graph, with_nodes
 from seedreach.graph.ids import sort_values
-from seedreach.graph.lookalikes import near_miss
+from seedreach.graph.lookalikes import mismatch
 from seedreach.graph.problem import Problem
 from seedreach.graph.seeds import Seeds, no_seeds
 from seedreach.graph.values import as_text, without_float_spelling
 from seedreach.ingest.checks.ids import check_absent, check_classes
 from seedreach.ingest.checks.labels import better_columns, check_not_edges, check_reading
 from seedreach.ingest.graph import as_graph
-from seedreach.ingest.guess.sides import side_of
+from seedreach.ingest.guess.id_column import side_of
 from seedreach.ingest.labels.labels import Labels
 from seedreach.ingest.labels.objects import as_labels
 from seedreach.ingest.recipe import Recipe, recipe_of, to_json
@@ -114,15 +114,9 @@ def _check_some_seed_has_an_edge(
         raise InputError(
             "the graph has no edges, once loops and weights of 0 are dropped. Give at least one."
         )
-    raise InputError(
-        f"no labelled node has an edge. Ids in {labels.origin} look like {listed(labels.nodes)}; "
-        f"ids in the graph look like {listed(graph.ids.take(graph.ids.span(side)[:5]))}. "
-        + (
-            advice
-            or near_miss(labels.nodes, graph.ids.sides[side].values)
-            or "Spell them alike, or name the column of ids with --node (in Python, read_labels(..., node=))."
-        )
-    )
+    usual = "Spell them alike, or name the column of ids with --node (in Python, read_labels(..., node=))."
+    unlike = mismatch(labels.nodes, labels.origin, graph.ids.sides[side].values)
+    raise InputError(f"no labelled node has an edge. {unlike} {advice or usual}")
 
 
 def make_seeds(labels: Labels, positions: NDArray[np.int64]) -> Seeds:

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from seedreach.errors import InputError
-from seedreach.graph.values import as_series, is_from, is_text
+from seedreach.graph.values import as_series, as_text, is_from, is_text
 from seedreach.ingest.recipe import TableRecipe
 from seedreach.wording import listed, option, quoted
 
@@ -63,6 +63,18 @@ class Table:
         """Turn integers back into text, if they were read as text."""
         return values.cast(pl.String) if self.from_text and values.dtype.is_integer() else values
 
+    def texts(self, column: int) -> pl.Series:
+        """The first cells of a column that are filled, as text."""
+        return as_text(self.sample[column]).drop_nulls()
+
+    def filled(self, columns: Iterable[int]) -> list[int]:
+        """Keep the columns that hold something."""
+        return [at for at in columns if not blank(self.sample[at]).all()]
+
+    def choice(self, column: int) -> str | int:
+        """What an option would call a column: its name, unless an earlier one has that too."""
+        return self.names[column] if self.names.index(self.names[column]) == column else column + 1
+
     def place(self, row: int) -> str:
         """Name a row in a message."""
         return f"{self.origin}, {self.locate(row)}"
@@ -73,8 +85,7 @@ class Table:
 
     def unused(self, used: Iterable[int | None]) -> list[int]:
         """List the other columns that hold something."""
-        taken = set(used)
-        return [at for at, cells in enumerate(self.sample) if at not in taken and not blank(cells).all()]
+        return self.filled(sorted(set(range(len(self.names))).difference(used)))
 
     def others(self, *taken: int | None) -> list[int]:
         """List the other columns, without the row numbers that pandas and R export."""
@@ -153,6 +164,13 @@ def text_table(
     table = replace(table_of(origin, names, columns), from_text=True, **details)
     filled = [column if column.head(SAMPLE_ROWS).count() else column.drop_nulls() for column in columns]
     return replace(table, sample=tuple(table.as_given(column.head(SAMPLE_ROWS)) for column in filled))
+
+
+def with_columns(table: Table, names: Iterable[str], columns: Sequence[Any], note: str) -> Table:
+    """Give the same rows other columns, with a note on why."""
+    made = (text_table if table.from_text else table_of)(table.origin, names, columns)
+    notes = (*table.notes, f"{table.origin}: {note}")
+    return replace(table, names=made.names, columns=columns, sample=made.sample, notes=notes)
 
 
 def is_frame(data: object) -> bool:

@@ -14,11 +14,11 @@ from seedreach.arrays import Array
 from seedreach.errors import InputError
 from seedreach.graph.ids import SortedValues, sort_values
 from seedreach.graph.values import without_float_spelling
-from seedreach.ingest.guess.sides import side_called
+from seedreach.ingest.guess.id_column import side_called
 from seedreach.ingest.labels.labels import Labels, with_origin
 from seedreach.ingest.labels.objects import labels_of_object
 from seedreach.ingest.options import LabelOptions
-from seedreach.ingest.read.seeds import read_labels
+from seedreach.ingest.read.inputs import read_labels
 from seedreach.partitioned.chunks import Chunk, IdList, write_ids
 from seedreach.partitioned.folder import Folder, as_bytes, as_ids
 from seedreach.partitioned.work import Answer, Work

@@ -20,7 +20,7 @@ from seedreach.cli.inputs import Inputs
 from seedreach.ingest.features.attach import with_features
 from seedreach.ingest.options import FileOptions
 from seedreach.ingest.problem import as_problem
-from seedreach.ingest.read.features import read_features
+from seedreach.ingest.read.inputs import read_features
 from seedreach.output.word2vec import write_word2vec
 from tests.ingest.features import cells, contents, dense, described, kinds, path
 

@@ -9,7 +9,7 @@ import pytest
 import seedreach as sr
 from seedreach.ingest.options import EdgeOptions, FileOptions
 from seedreach.ingest.read.content import read_file
-from seedreach.ingest.read.graph import read_edges
+from seedreach.ingest.read.inputs import read_edges
 from tests.graph.edges import both_ways, edges_of
 
 pytestmark = pytest.mark.filterwarnings("error::seedreach.errors.SeedreachWarning")

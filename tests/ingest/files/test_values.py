@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 import seedreach as sr
-from seedreach.ingest.read.seeds import read_values
+from seedreach.ingest.read.inputs import read_values
 from seedreach.ingest.values.problem import as_valued_problem, values_of
 
 pytestmark = pytest.mark.filterwarnings("error")

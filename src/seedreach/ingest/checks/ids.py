@@ -119,7 +119,7 @@ def check_stray_word(table: Table, ids: SortedValues, positions: NDArray[np.int3
 
 def check_other_ids(table: Table, column: int, graph: Graph, how: str) -> None:
     """Warn if a column that is not plainly named was taken for the ids, and another fits as well."""
-    taken = as_text(table.sample[column]).drop_nulls()
+    taken = table.texts(column)
     for at, cells in enumerate(table.sample[:_FIRST_COLUMNS] if len(taken) >= 5 else ()):
         if at == column or not (is_text(cells) or cells.dtype.is_integer()):
             continue
@@ -135,7 +135,8 @@ def check_other_ids(table: Table, column: int, graph: Graph, how: str) -> None:
                 table.title(one) if table.names[one] else "the row index" for one in (column, at)
             )
             warn(
-                f"{table.origin}: {chosen} is taken for the ids, but {other} holds nodes too. Name the column of ids with {how}."
+                f"{table.origin}: {chosen} is taken for the ids, but {other} holds nodes too. Name the "
+                f"column of ids with {how}."
             )
             return
 
@@ -145,11 +146,7 @@ def check_list(table: Table, column: int, graph: Graph, remedy: str) -> None:
     if table.named and id_trust(table, column, graph) >= NAMES_NODES:
         return
     taken = as_text(table.sample[column])
-    others = {
-        at: as_text(table.sample[at]).drop_nulls()
-        for at in table.unused([column])
-        if not is_exported_index(table, at)
-    }
+    others = {at: table.texts(at) for at in table.unused([column]) if not is_exported_index(table, at)}
     full = [
         at
         for at, ids in others.items()
@@ -158,5 +155,6 @@ def check_list(table: Table, column: int, graph: Graph, remedy: str) -> None:
     # In a row or two, a number may be that of a node by chance.
     if sum(len(others[at]) for at in full) >= max(taken.count() / 2, 3):
         warn(
-            f"{table.origin}: the ids are taken from {table.title(column)} alone, but {table.title(full[0])} holds nodes too. {remedy}"
+            f"{table.origin}: the ids are taken from {table.title(column)} alone, but {table.title(full[0])} "
+            f"holds nodes too. {remedy}"
         )

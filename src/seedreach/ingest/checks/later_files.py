@@ -44,7 +44,8 @@ def check_values(known: Feature, recipe: ColumnRecipe, later: Feature, origin: s
         ):
             warn(
                 f"{origin}: the model knows no value of {name}, such as {listed(later.columns, 3)}, so they "
-                f"count as gaps. Its own look like {listed(known.columns, 3)}. Check that they are spelled alike."
+                f"count as gaps. Its own look like {listed(known.columns, 3)}. Check that they are spelled "
+                "alike."
             )
     elif low is not None and high is not None and low < high:
         numbers, margin = later.values[~np.isnan(later.values)], _FAR * (high - low)

@@ -1,5 +1,7 @@
 """Edges from whatever holds them in Python."""
 
+import math
+import re
 from collections.abc import Iterable, Mapping
 from os import PathLike
 from typing import Any
@@ -10,7 +12,9 @@ from scipy import sparse
 
 from seedreach.errors import InputError
 from seedreach.graph.edges import Edges, with_names
-from seedreach.graph.values import as_series, is_from
+from seedreach.graph.ids import NodeIds, SortedValues
+from seedreach.graph.lookalikes import EMPTY_WORDS
+from seedreach.graph.values import PLAIN_INTEGER, as_series, is_from
 from seedreach.ingest.edges.matrices import edges_of_index, edges_of_matrix
 from seedreach.ingest.edges.networks import edges_of_network
 from seedreach.ingest.edges.table import edges_of_table
@@ -22,6 +26,11 @@ from seedreach.wording import a_type, warn
 
 _ORIGIN = "the edges"
 
+_MOST_ROWS = 200
+_HEADERS = (["source", "target"], ["source", "target", "weight"])
+# No spaces, and no number with a decimal point, which may be an id that a program has respelled.
+_PLAIN_TEXT = re.compile(r"(?!-?\d+\.\d)[!-~]{1,200}")
+
 
 def as_edges(data: Any, options: EdgeOptions) -> Edges:
     """Take any `data` of `as_graph`."""
@@ -32,12 +41,7 @@ def as_edges(data: Any, options: EdgeOptions) -> Edges:
     if is_from(data, "igraph"):
         return edges_of_network(network_of_igraph(data), options)
     if is_frame(data):
-        if (
-            is_from(data, "pandas")
-            and len(data) > 1
-            and set(data.index) == set(data.columns)
-            and _is_square_frame(data)
-        ):
+        if is_from(data, "pandas") and _is_square_frame(data):
             edges = edges_of_matrix(data[data.index].to_numpy(dtype=float), options)
             return with_names(edges, *[as_series(data.index.to_flat_index())] * len(edges.ids.sides))
         return edges_of_table(as_table(data, _ORIGIN), options)
@@ -86,6 +90,8 @@ def _may_be_an_array(rows: list[Any]) -> bool:
 
 def _is_square_frame(frame: Any) -> bool:
     """Tell an adjacency matrix from two or three edges whose rows and columns happen to be numbered alike."""
+    if len(frame) < 2 or set(frame.index) != set(frame.columns):
+        return False
     numeric = all(dtype.kind in "biuf" for dtype in frame.dtypes)
     return numeric and (len(frame) > 3 or frame.index.dtype.kind not in "iu" or not np.diag(frame).any())
 
@@ -95,7 +101,7 @@ def _as_array(values: Any) -> Any:
 
 
 def edges_of_array(array: Any, options: EdgeOptions, origin: str = _ORIGIN, count_from: int = 0) -> Edges:
-    """Tell an adjacency matrix, rows of edges and an `edge_index` apart by shape. `count_from` is node 0's id."""
+    """Tell an adjacency matrix, rows of edges and an `edge_index` apart. `count_from` is node 0's id."""
 
     def of_rows(rows: Any) -> Edges:
         edges = edges_of_table(as_table(rows, origin), options)
@@ -115,7 +121,7 @@ def edges_of_array(array: Any, options: EdgeOptions, origin: str = _ORIGIN, coun
         )
     n_rows, n_columns = array.shape
     numeric, whole = array.dtype.kind in "biuf", array.dtype.kind in "iu"
-    if not numeric or options.source is not None or options.target is not None:
+    if not numeric or options.names_ends:
         return of_rows(array.T if n_rows == 2 and n_columns > 3 else array)
     if n_rows == n_columns:
         if n_rows <= 3 and array.diagonal().any() and whole:
@@ -137,3 +143,35 @@ def edges_of_array(array: Any, options: EdgeOptions, origin: str = _ORIGIN, coun
         "features a node, use Graph.from_features(X, k). "
         "For the matrix of a two-mode graph, use as_graph(X, bipartite=True)."
     )
+
+
+def few_plain_edges(data: Any) -> Edges | None:
+    """The edges of a one-mode graph, as `as_edges` gives them, or None if they need a closer look."""
+    if (columns := _columns(data)) is None:
+        return None
+    ends, weights = columns[0] + columns[1], columns[2] if len(columns) == 3 else None
+    if not all(type(weight) in (int, float) and 0 <= weight < math.inf for weight in weights or ()):
+        return None
+    kinds = set(map(type, ends))
+    if kinds == {str} and all(_PLAIN_TEXT.fullmatch(end) and end not in EMPTY_WORDS for end in ends):
+        numbered = all(re.match(PLAIN_INTEGER, end) for end in ends)
+    elif not (numbered := kinds == {int}):
+        return None
+    distinct = sorted(set(ends), key=int if numbered else str)
+    keys = list(map(int, distinct)) if numbered else distinct
+    if numbered and max(-keys[0], keys[-1]) >= 2**63:
+        return None
+    places = {end: at for at, end in enumerate(distinct)}
+    sources, targets = np.array([places[end] for end in ends], np.int32).reshape(2, -1)
+    ids = NodeIds(SortedValues(pl.Series(distinct), pl.Series(keys)))
+    return Edges(ids, sources, targets, None if weights is None else np.array(weights, float))
+
+
+def _columns(data: Any) -> list[list[Any]] | None:
+    if isinstance(data, list) and len(data) <= _MOST_ROWS:
+        widths = {len(row) if type(row) is tuple else 0 for row in data}
+        return list(map(list, zip(*data, strict=True))) if widths in ({2}, {3}) else None
+    is_frame = isinstance(data, pl.DataFrame) or (is_from(data, "pandas") and hasattr(data, "columns"))
+    if is_frame and len(data) <= _MOST_ROWS and list(data.columns) in _HEADERS:
+        return [data[name].to_list() for name in data.columns]
+    return None

@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 
 from seedreach.errors import InputError, NoRowsError
 from seedreach.graph.edges import Edges
+from seedreach.graph.factorize import factorize, translate
 from seedreach.graph.ids import NodeIds, SortedValues, sort_values
 from seedreach.graph.reading import Reading, fingerprints
 from seedreach.graph.values import as_integers, as_text, is_text, joined, without_float_spelling
 from seedreach.ingest.checks.ids import check_ids, check_stray_word
 from seedreach.ingest.edges.matrices import edges_of_matrix_table
-from seedreach.ingest.factorize import factorize, translate
 from seedreach.ingest.guess import names as naming
 from seedreach.ingest.guess.cell_lists import list_cells
 from seedreach.ingest.guess.edge_columns import (
@@ -49,11 +49,7 @@ def edges_of_table(table: Table, options: EdgeOptions) -> Edges:
     """Check the rows of an edge table, and number its nodes."""
     table = with_ends_of_names(table) if options.source is None else table
     options = as_before(table, options)
-    if (
-        options.source is None
-        and options.target is None
-        and (matrix := edges_of_matrix_table(table, options))
-    ):
+    if not options.names_ends and (matrix := edges_of_matrix_table(table, options)):
         return matrix
     chosen = choose_columns(table, options)
     edges = edges_of_columns(table, chosen, options)
@@ -140,11 +136,8 @@ def _numbered(table: Table, columns: list[pl.Series]) -> tuple[SortedValues, NDA
     columns = [without_float_spelling(column) for column in columns]
     if all(column.dtype.is_integer() for column in columns) and columns[0].dtype != columns[-1].dtype:
         columns = [as_integers(column) for column in columns]
-        columns = (
-            [column.cast(pl.Int128) for column in columns]
-            if columns[0].dtype != columns[1].dtype
-            else columns
-        )
+        if columns[0].dtype != columns[1].dtype:
+            columns = [column.cast(pl.Int128) for column in columns]
     elif any(map(is_text, columns)) and all(
         is_text(column) or column.dtype.is_integer() for column in columns
     ):

@@ -6,15 +6,13 @@ from typing import Any
 
 from seedreach.graph.features import Feature
 from seedreach.graph.problem import Problem
+from seedreach.graph.rows import Rows, with_more_nodes
 from seedreach.graph.values import as_integers, as_series, as_text, is_from
 from seedreach.ingest.checks.ids import check_absent
-from seedreach.ingest.features.collector import Collector
-from seedreach.ingest.features.long import read_long
+from seedreach.ingest.features.collector import Collector, screen
 from seedreach.ingest.features.matching import match_rows
-from seedreach.ingest.features.rows import Rows, with_more_nodes
-from seedreach.ingest.features.screen import screen
 from seedreach.ingest.features.source import FeatureSource, as_sources
-from seedreach.ingest.features.wide import read_matrix, read_wide
+from seedreach.ingest.features.tables import read_long, read_matrix, read_wide
 from seedreach.ingest.guess.id_column import Match
 from seedreach.ingest.guess.long_form import find_long
 from seedreach.ingest.recipe import TableRecipe, from_json, to_json
@@ -119,8 +117,9 @@ def _with_absent_nodes(problem: Problem, match: Match, origin: str) -> Problem:
         )
     elif len(absent) >= max(_MANY, len(known) / 2):
         warn(
-            f"{origin} adds {len(absent):,} nodes that have no edge, such as {listed(absent, 3)}, to the graph's "
-            f"{len(known):,}. If the ids are in another column, name it with --feature-node (in Python, node=)."
+            f"{origin} adds {len(absent):,} nodes that have no edge, such as {listed(absent, 3)}, to the "
+            f"graph's {len(known):,}. If the ids are in another column, name it with --feature-node (in "
+            "Python, node=)."
         )
     elif len(totals := absent.filter(as_text(absent).str.contains(_TOTAL))):
         warn(f"{origin}: {quoted(totals[0])} is read as a node. If its row is a summary, remove it.")

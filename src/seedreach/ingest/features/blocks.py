@@ -1,6 +1,6 @@
 """One feature from many columns of numbers: counts, or a vector."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,11 +9,11 @@ from scipy import sparse
 
 from seedreach.arrays import Array, Sparse
 from seedreach.errors import InputError
+from seedreach.graph.factorize import factorize
 from seedreach.graph.features import Feature, Kind
 from seedreach.graph.ids import sort_values
+from seedreach.graph.rows import Dense, Rows, in_parts, single
 from seedreach.graph.values import as_text, without_float_spelling
-from seedreach.ingest.factorize import factorize
-from seedreach.ingest.features.rows import Dense, Rows, in_parts, single
 from seedreach.wording import quoted
 
 # From this many columns, real numbers are one vector. Up to MOST_MEASURES, they may be separate measures.
@@ -47,11 +47,13 @@ def named_columns(matrix: Any) -> tuple[Any, tuple[str, ...]]:
     return sparse.csr_array(entries, shape=(matrix.shape[0], len(used))), tuple(map(str, used))
 
 
-def respelled(counts: Sparse, names: Sequence[str]) -> tuple[Sparse, tuple[str, ...]]:
-    """Give the columns new `names`, and add up those that get the same."""
-    distinct, codes = numbered(pl.Series(names, dtype=pl.String))
-    entries = counts.tocoo()
-    return tally(entries.row, codes[entries.col], entries.data, (counts.shape[0], len(distinct))), distinct
+def respelled(feature: Feature, names: list[str]) -> Feature:
+    """Give the columns of counts new `names`, and add up those that get the same."""
+    if tuple(names) == feature.columns:
+        return feature
+    (distinct, codes), entries = numbered(pl.Series(names)), sparse.coo_array(feature.values)
+    counts = tally(entries.row, codes[entries.col], entries.data, (feature.values.shape[0], len(distinct)))
+    return replace(feature, values=counts, columns=distinct)
 
 
 def block_kind(block: Dense | Sparse, rows: Rows) -> Kind | None:
@@ -139,6 +141,11 @@ def numbered(items: pl.Series) -> tuple[tuple[str, ...], Array]:
     names = without_float_spelling(as_text(distinct).str.normalize("NFC").str.slice(0, _LONGEST_NAME))
     ordered, places = sort_values(names)
     return tuple(ordered.values.to_list()), places[codes]
+
+
+def finite(numbers: pl.Series) -> Array:
+    """Give amounts in single precision, with 0 for a gap."""
+    return np.asarray(np.nan_to_num(numbers.cast(pl.Float32).to_numpy(), nan=0, posinf=0, neginf=0))
 
 
 def tally(rows: Array, columns: Array, amounts: Array | None, shape: tuple[int, int]) -> Sparse:

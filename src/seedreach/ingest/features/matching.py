@@ -19,8 +19,8 @@ from seedreach.ingest.guess.id_column import (
     best_column,
     id_candidates,
     id_trust,
+    likely_side,
 )
-from seedreach.ingest.guess.sides import likely_side
 from seedreach.ingest.table import Table, blank, is_row_index
 from seedreach.wording import counted, listed, quoted, warn
 

@@ -13,7 +13,7 @@ from seedreach.errors import InputError
 from seedreach.graph.graph import Graph
 from seedreach.graph.values import as_series, is_from
 from seedreach.ingest.guess.kinds import Kinds, as_kinds
-from seedreach.ingest.network import attribute_table, by_attribute
+from seedreach.ingest.network import attribute_table, by_attribute, nodes_of
 from seedreach.ingest.table import Table, as_table, is_frame, table_of
 from seedreach.wording import a_type, counted, quoted
 
@@ -216,22 +216,20 @@ def has_attributes(graph: Any) -> bool:
 
 def source_of_attributes(graph: Any, wanted: list[str] | None) -> FeatureSource:
     """Take a graph's node attributes, or the `wanted` ones. PyTorch Geometric's are taken one at a time."""
-    if is_from(graph, "networkx"):
-        nodes, attributes = list(graph), by_attribute([data for _, data in graph.nodes(data=True)])
-    elif is_from(graph, "igraph"):
-        attributes = {name: graph.vs[name] for name in graph.vs.attributes()}
-        nodes = attributes.pop("name", []) or attributes.pop("_nx_name", []) or list(range(graph.vcount()))
-    else:
+    if not (is_from(graph, "networkx") or is_from(graph, "igraph")):
         name = wanted[0] if wanted else "x"
         if getattr(graph, name, None) is None:
             raise InputError(f"the graph has no {quoted(name)}. Set it, or give the features themselves.")
         return as_source(getattr(graph, name), f"the graph's {name}")
+    nodes, attributes = nodes_of(graph)
+    if is_from(graph, "igraph"):
+        attributes.pop("name" if "name" in attributes else "_nx_name", None)
     for name in wanted or ():
         if name not in attributes:
             has = ", ".join(map(quoted, attributes)) or "none"
             raise InputError(f"the graph's nodes have no attribute {quoted(name)}. They have {has}.")
     chosen = {name: attributes[name] for name in wanted or attributes}
-    return source_of(attribute_table("the graph", as_series(nodes), chosen), "the graph's attributes", 0)
+    return source_of(attribute_table("the graph", nodes, chosen), "the graph's attributes", 0)
 
 
 def as_sources(features: Any, original: Any, graph: Graph) -> list[FeatureSource]:

@@ -68,7 +68,8 @@ def _named_arrays(source: Source, names: list[str], read: Callable[[str], Array]
         return MatrixFile(source.name, matrix, 0, is_plain=True)
     if (nodes := read(ids)).shape != matrix.shape[:1]:
         raise InputError(
-            f"{source.name} has ids of shape {nodes.shape} for {len(matrix):,} rows. Give one id for each row."
+            f"{source.name} has ids of shape {nodes.shape} for {len(matrix):,} rows. Give one id for each "
+            "row."
         )
     nodes = nodes.astype(str) if nodes.dtype.kind == "S" else nodes
     return _vectors(source.name, nodes, matrix.reshape(len(matrix), -1).T)

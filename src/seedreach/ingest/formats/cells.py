@@ -1,7 +1,9 @@
-"""Split a line of text into cells, and describe how a table's lines are laid out."""
+"""The cells of a line of text: splitting them, guarding formulas, and how a table's lines are laid out."""
 
 import re
 from dataclasses import dataclass
+
+import polars as pl
 
 from seedreach.errors import InputError
 from seedreach.wording import option
@@ -15,6 +17,10 @@ _WORD = re.compile(r'"((?:[^"]|"")*)"(?=[ \t]|$)|([^ \t]+)')
 MAX_LINE_BYTES = 2**24
 PLAIN_COMMENT = re.compile(r"[#%]+(\s|$)|[#%][#%!=*-]")
 _HAS_LETTERS = re.compile(r"(?i)(?![+-]?(nan|inf|infinity)$).*[^\W\de]")
+
+_STARTS_FORMULA = r"^'*\s*[=+@-]"
+# Signed numbers, telephone numbers and handles, which a spreadsheet leaves alone.
+_HARMLESS = r"^'*([+-][\d., ]*([eE][+-]?\d+)?|@[\w.@-]*)$"
 
 
 def given_separator(text: str) -> str:
@@ -94,3 +100,20 @@ class Layout:
         if line[1:2] == " " or (not self.spaced and " " in cells[0]):
             return True
         return any(_HAS_LETTERS.match(cells[at]) for at in self.numeric)
+
+
+def _is_formula(cells: pl.Series) -> pl.Series:
+    return (cells.str.contains(_STARTS_FORMULA) & ~cells.str.contains(_HARMLESS)).fill_null(False)
+
+
+def guarded(cells: pl.Series) -> pl.Series:
+    """Put an apostrophe before each formula, and before each cell that already looks like a guarded one."""
+    formula = _is_formula(cells)
+    return ("'" + cells).zip_with(formula, cells).alias(cells.name) if formula.any() else cells
+
+
+def unguarded(cells: pl.Series) -> pl.Series:
+    """Undo `guarded`."""
+    if not cells.str.starts_with("'").any():
+        return cells
+    return cells.str.strip_prefix("'").zip_with(_is_formula(cells), cells)

@@ -14,8 +14,7 @@ import polars as pl
 
 from seedreach.errors import InputError
 from seedreach.graph.values import PLAIN_INTEGER
-from seedreach.ingest.formats.cells import MAX_LINE_BYTES, SPACES, Layout, split_line, split_quoted
-from seedreach.ingest.formats.formulas import unguarded
+from seedreach.ingest.formats.cells import MAX_LINE_BYTES, SPACES, Layout, split_line, split_quoted, unguarded
 from seedreach.ingest.formats.source import Source
 from seedreach.ingest.table import Table, text_table
 from seedreach.wording import counted, option, quoted, warn

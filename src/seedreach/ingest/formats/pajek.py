@@ -11,7 +11,7 @@ import polars as pl
 from seedreach.errors import InputError
 from seedreach.graph.limits import check_declared_nodes
 from seedreach.ingest.formats.source import Source
-from seedreach.ingest.network import ListedGraph, by_attribute
+from seedreach.ingest.network import ListedGraph, as_ends, by_attribute
 from seedreach.ingest.options import FileOptions, Role
 from seedreach.ingest.table import Table, text_table
 from seedreach.wording import counted, quoted
@@ -70,7 +70,7 @@ def read_pajek(source: Source) -> ListedGraph:
     return ListedGraph(
         source.name,
         pl.int_range(1, n_nodes + 1, eager=True).cast(pl.String),
-        np.array([edge[:2] for edge in edges], dtype=np.int64).reshape(-1, 2),
+        as_ends([edge[:2] for edge in edges]),
         np.array(undirected, dtype=bool),
         attributes,
         by_attribute([values for *_, values in edges]),

@@ -14,7 +14,7 @@ import polars as pl
 from seedreach.errors import InputError
 from seedreach.ingest.formats.source import Source
 from seedreach.ingest.formats.xml_tree import line_of, parse_xml
-from seedreach.ingest.network import ListedGraph, by_attribute
+from seedreach.ingest.network import ListedGraph, as_ends, by_attribute
 from seedreach.wording import listed
 
 Record = dict[str, Any]
@@ -111,7 +111,7 @@ class Listing:
         return ListedGraph(
             self.origin,
             pl.Series(list(place), dtype=pl.String),
-            np.array([place[node] for node in self._ends], dtype=np.int64).reshape(-1, 2),
+            as_ends([place[node] for node in self._ends]),
             np.array(self._undirected, dtype=bool),
             _columns([self._nodes.get(node, {}) for node in place], node_defaults),
             {name: cells for name, cells in edge_attributes.items() if name not in ("id", "networkx_key")},

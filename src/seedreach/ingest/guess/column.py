@@ -17,6 +17,7 @@ from seedreach.ingest.guess.cell_lists import (
     first_mark,
     looks_bracketed,
     looks_like_vectors,
+    mean_length,
     of_json,
     of_objects,
     without_calls,
@@ -25,7 +26,6 @@ from seedreach.ingest.guess.dates import DateParser
 from seedreach.ingest.guess.kinds import how_to_set
 from seedreach.ingest.guess.names import NO_WORDS, YES_WORDS
 from seedreach.ingest.guess.numbers import NumberParser, read_numbers, without_gaps
-from seedreach.ingest.guess.words import mean_length
 from seedreach.ingest.recipe import ColumnRecipe
 from seedreach.ingest.table import Table
 from seedreach.wording import counted, listed, quoted, warn
@@ -218,9 +218,10 @@ def _check_digits(column: Column, kind: Kind) -> None:
         return
     if not (_are_codes(column.name, numeric) or is_an_id(column.name, kind, column.cells)):
         warn(
-            f"{column.table.origin}: {quoted(column.name)} is mostly digits, as in {listed(numeric.sort(), 2)}, "
-            f"but is read as {'text' if kind == 'text' else 'a category'}. If it holds numbers or dates, write "
-            f"them all alike; if not, {how_to_set(column.name, kind)} silences this."
+            f"{column.table.origin}: {quoted(column.name)} is mostly digits, as in "
+            f"{listed(numeric.sort(), 2)}, but is read as {'text' if kind == 'text' else 'a category'}. If "
+            f"it holds numbers or dates, write them all alike; if not, {how_to_set(column.name, kind)} "
+            "silences this."
         )
 
 
@@ -286,8 +287,8 @@ def _read_dates(column: Column, cells: pl.Series) -> tuple[pl.Series, ColumnReci
     ):
         days = afresh
         warn(
-            f"{origin} are read with the {fitted.order} first, though the model's had the {parser.order} first. "
-            "If that is wrong, write them as 2024-12-31."
+            f"{origin} are read with the {fitted.order} first, though the model's had the {parser.order} "
+            "first. If that is wrong, write them as 2024-12-31."
         )
     return days, ColumnRecipe("date", date_order=parser.order, date_format=parser.format)
 

@@ -9,13 +9,20 @@ from typing import NamedTuple
 import polars as pl
 
 from seedreach.errors import InputError
-from seedreach.graph.values import as_text, is_text
+from seedreach.graph.values import as_text
 from seedreach.ingest.guess import names as naming
 from seedreach.ingest.guess.dates import holds_dates
 from seedreach.ingest.guess.numbers import holds_numbers, plain_numbers
 from seedreach.ingest.options import EdgeOptions, layout_option
 from seedreach.ingest.recipe import ColumnRecipe
-from seedreach.ingest.table import SAMPLE_ROWS, Table, blank, find_name, is_row_index, text_table
+from seedreach.ingest.table import (
+    SAMPLE_ROWS,
+    Table,
+    blank,
+    find_name,
+    is_row_index,
+    with_columns,
+)
 from seedreach.wording import counted, listed, option, quoted, warn
 
 _EDGE_NUMBER = re.compile(r"(edge|link|row|record|e)?(id|index|idx|no|nr|num|number)|edge|row|x")
@@ -32,96 +39,62 @@ class EdgeColumns(NamedTuple):
 
 def as_before(table: Table, options: EdgeOptions) -> EdgeOptions:
     """Choose the columns that a model's edges came from, where the table has them and the user has not."""
-    known = options.recipe
-    if not known.roles:
+    known, found = options.recipe, {}
+    is_alike = str(table.names).casefold() == str(known.names).casefold()
+    if is_alike := is_alike and (table.named or table.from_text == known.from_text):
+        found = dict(known.roles)
+    elif table.named and known.header:
+        places = {role: find_name(table.names, known.name(role)) for role in known.roles}
+        found = {role: at for role, at in places.items() if at is not None}
+    if options.weight is None and ("weight" in found or is_alike):
+        options = replace(options, weight=table.choice(found["weight"]) if "weight" in found else False)
+    if options.names_ends or "source" not in known.roles:
         return options
-    same_columns = [name.casefold() for name in table.names] == [name.casefold() for name in known.names]
-    same_columns = same_columns and (table.named or table.from_text == known.from_text)
-    found = {
-        role: at
-        if same_columns
-        else find_name(table.names, known.names[at])
-        if table.named and known.header
-        else None
-        for role, at in known.roles.items()
-    }
-    # A column goes by its name, since a number could be the name of another.
-    source, target, weight = (
-        None
-        if (at := found.get(role)) is None
-        else table.names[at]
-        if table.names.index(table.names[at]) == at
-        else at + 1
-        for role in ("source", "target", "weight")
-    )
-    if options.weight is None and (weight or same_columns):
-        options = replace(options, weight=weight or False)
-    if options.source is not None or options.target is not None or "source" not in found:
-        return options
-    if source and target:
-        return replace(options, source=source, target=target)
+    if "source" in found and "target" in found:
+        return replace(options, source=table.choice(found["source"]), target=table.choice(found["target"]))
     is_plain = (
         naming.find_ends(table.names) if table.named else known.roles["source"] < known.roles["target"] < 2
     )
     if not is_plain and (known.header if table.named else table.from_text):
         warn(
-            f"{table.origin} lacks the columns {quoted(known.name('source'))} and {quoted(known.name('target'))} "
-            f"that the model's edges led from and to, so they are guessed. Name them with {option('source')} and --target."
+            f"{table.origin} lacks the model's source and target, {quoted(known.name('source'))} and "
+            f"{quoted(known.name('target'))}, so they are guessed. Name them with {option('source')} and "
+            "--target."
         )
     return options
 
 
 def with_ends_of_names(table: Table) -> Table:
     """Cytoscape's table of edges has no ends, but calls each edge "ann (knows) bo". Give it both."""
-    if (
-        not table.named
-        or (kind := find_name(table.names, "interaction")) is None
-        or naming.find_ends(table.names)
-    ):
+    if (kind := find_name(table.names, "interaction")) is None or naming.find_ends(table.names):
         return table
-    middle = " (" + as_text(table.sample[kind]) + ") "
-    for at, cells in enumerate(table.sample):
-        if is_text(cells) and cells.count() and (as_text(cells).str.split(middle).list.len() == 2).all():
+    for at in table.unused([kind]):
+        if (
+            as_text(table.sample[at]).str.split(" (" + as_text(table.sample[kind]) + ") ").list.len() == 2
+        ).all():
             names, kinds = map(as_text, table.cells([at, kind]))
-            parts = names.str.split(" (" + kinds + ") ")
-            ends = [parts.list.get(end, null_on_oob=True) for end in (0, 1)]
-            return replace(
-                table,
-                names=("source", "target", *table.names),
-                columns=[*ends, *table.columns],
-                sample=(*(end[:SAMPLE_ROWS] for end in ends), *table.sample),
-                notes=(
-                    *table.notes,
-                    f"{table.origin}: the ends of each edge are taken from {table.title(at)}",
-                ),
-            )
+            ends = [names.str.split(" (" + kinds + ") ").list.get(end, null_on_oob=True) for end in (0, 1)]
+            note = f"the ends of each edge are taken from {table.title(at)}"
+            return with_columns(table, ["source", "target", *table.names], [*ends, *table.columns], note)
     return table
 
 
 def without_rows_of_edges(table: Table) -> Table:
     """A graph database exports nodes and edges in one table. Blank the edges' rows, to read the nodes'."""
     # Columns called just "start" and "end" are likelier to hold dates.
-    names = [name if name.startswith("_") or naming.is_id(name) else "" for name in table.names]
+    names = [name if name.startswith("_") or naming.is_id(name) else "" for name in table.names[:200]]
     if len(names) < 4 or not table.from_text or (ends := naming.find_ends(names, short=False)) is None:
         return table
-    columns = table.fetch(range(len(names)))
+    columns = table.fetch(range(len(table.names)))
     is_edge = ~blank(columns[ends[0]]) & ~blank(columns[ends[1]])
-    if not is_edge.any() or not any(c.count() and blank(c.filter(is_edge)).all() for c in columns):
+    if not is_edge.any() or not any(
+        cells.count() and blank(cells.filter(is_edge)).all() for cells in columns
+    ):
         return table
-    rows = pl.int_range(len(is_edge), eager=True).set(is_edge, None)
-    kept = {
-        name: nodes
-        for name, cells in zip(table.names, columns, strict=True)
-        if not blank(nodes := cells.gather(rows)).all()
-    }
-    note = f"{table.origin}: skipped {counted(int(is_edge.sum()), 'row')} of edges"
-    nodes_only = text_table(table.origin, kept, list(kept.values()))
-    return replace(
-        table,
-        names=nodes_only.names,
-        columns=nodes_only.columns,
-        sample=nodes_only.sample,
-        notes=(*table.notes, note),
+    columns = [cells.gather(pl.int_range(len(cells), eager=True).set(is_edge, None)) for cells in columns]
+    kept = {name: cells for name, cells in zip(table.names, columns, strict=True) if not blank(cells).all()}
+    return with_columns(
+        table, kept, list(kept.values()), f"skipped {counted(int(is_edge.sum()), 'row')} of edges"
     )
 
 
@@ -154,19 +127,8 @@ def choose_columns(table: Table, options: EdgeOptions) -> EdgeColumns:
         weight = _named_weight(table, others) if table.named else _unnamed_weight(table, others)
     kind = next((at for at in others if _says_direction(table.sample[at])), None)
     columns = EdgeColumns(source, target, weight, kind)
-    if options.weight is None and weight is None:
-        _check_unused_weights(table, columns)
-    before = options.recipe.name("weight") if options.recipe.header and table.named else None
-    if (
-        before
-        and options.weight is None
-        and weight is not None
-        and naming.stem(table.names[weight]) != "weight"
-    ):
-        warn(
-            f"{table.origin} lacks the column {quoted(before)} that the model's weights came from, so "
-            f"{table.title(weight)} is used. Choose another with {option('weight')}."
-        )
+    if options.weight is None:
+        _check_weights(table, columns, options.recipe.name("weight") if options.recipe.header else None)
     if table.layout is None and not options.names_columns and _ends_are_marks(table, columns):
         warn(
             f"{table.origin}: each row is read as one edge, but {table.title(source)} and "
@@ -193,12 +155,10 @@ def looks_like_ratings(table: Table, columns: EdgeColumns) -> bool:
 
 def describe_columns(table: Table, columns: EdgeColumns, weights: ColumnRecipe) -> str:
     """Say which columns are used, and which are not."""
-    roles = zip(("source", "target", "weight", "direction"), columns, strict=True)
-    text = ", ".join(
-        f"{role} {table.title(at)}{weights.describe() * (role == 'weight')}"
-        for role, at in roles
-        if at is not None
+    roles = zip(
+        ("source", "target", "weight", "direction"), columns, ("", "", weights.describe(), ""), strict=True
     )
+    text = ", ".join(f"{role} {table.title(at)}{how}" for role, at, how in roles if at is not None)
     unused = table.unused(columns)
     text += table.not_used(unused)
     if columns.weight is None and any(holds_numbers(table, at) for at in unused if table.names[at]):
@@ -206,16 +166,42 @@ def describe_columns(table: Table, columns: EdgeColumns, weights: ColumnRecipe) 
     return f"{table.origin}: {text}"
 
 
+def _check_weights(table: Table, columns: EdgeColumns, before: str | None) -> None:
+    """Doubt the guess of the weights. `before` names the column that a model's came from."""
+    how = f"with {option('weight')}"
+    if columns.weight is not None:
+        if before and table.named and naming.stem(table.names[columns.weight]) != "weight":
+            used = table.title(columns.weight)
+            warn(
+                f"{table.origin} lacks the model's weights, {quoted(before)}, so {used} is used. Choose "
+                f"{how}."
+            )
+        return
+    # With no header it would be the weight, and a header such as "V1, V2, V3" says no more than none.
+    third = columns.target + 1
+    is_nameless = table.named and all(map(naming.is_placeholder, table.names[columns.source : third + 1]))
+    for at, name in enumerate(table.names):
+        is_likely = re.search(r"(?i)weight|(score|strength|similarity)$", name) or (
+            is_nameless and at == third
+        )
+        if at not in columns and is_likely and holds_numbers(table, at):
+            warn(
+                f"{table.origin}: {table.title(at)} is not used. If it holds the edges' weights, name it "
+                f"{how}; if not, --unweighted silences this."
+            )
+            return
+
+
 def _ends_are_marks(table: Table, columns: EdgeColumns) -> bool:
     if not table.from_text or len(table.names) < 3 or table.sample[0].count() < 4:
         return False
     if naming.find_ends(table.names, short=False):
         return False
-    return all(set(as_text(table.sample[at]).drop_nulls()) <= {"0", "1"} for at in columns[:2])
+    return all(set(table.texts(at)) <= {"0", "1"} for at in columns[:2])
 
 
 def _targets_are_lists(table: Table, columns: EdgeColumns) -> bool:
-    sources, targets = (as_text(table.sample[at]).drop_nulls() for at in columns[:2])
+    sources, targets = (table.texts(at) for at in columns[:2])
     item = r"""[^\s|;,'"\[\]]+"""
     items = targets.str.extract_all(item)
     several = items.filter(items.list.len() > 1).explode()
@@ -223,25 +209,6 @@ def _targets_are_lists(table: Table, columns: EdgeColumns) -> bool:
         return False
     known = several.is_in(sources.implode()) | several.str.contains(r"^\d+$")
     return bool((sources.str.count_matches(item) == 1).all() and 2 * known.sum() > len(several))
-
-
-def _check_unused_weights(table: Table, columns: EdgeColumns) -> None:
-    # With no header it would be the weight, and a header such as "V1, V2, V3" says no more than none.
-    third = columns.target + 1
-    is_nameless = table.named and all(map(naming.is_placeholder, table.names[columns.source : third + 1]))
-    for at, name in enumerate(table.names):
-        is_named = "weight" in name.lower() or naming.words(name)[-1:] in (
-            ("score",),
-            ("strength",),
-            ("similarity",),
-        )
-        is_likely = is_named or (is_nameless and at == third)
-        if at not in columns and is_likely and holds_numbers(table, at):
-            warn(
-                f"{table.origin}: {table.title(at)} is not used. If it holds the edges' weights, name it "
-                f"with {option('weight')}; if not, --unweighted silences this."
-            )
-            return
 
 
 def _choose_ends(table: Table, options: EdgeOptions, weight: int | None) -> tuple[int, int]:
@@ -265,7 +232,7 @@ def _choose_ends(table: Table, options: EdgeOptions, weight: int | None) -> tupl
 
 def _guess_among_many(table: Table, likely: list[int]) -> list[int]:
     """Take the first two columns, unless their cells speak for others, and say what else they could be."""
-    cells = {at: set(as_text(table.sample[at]).drop_nulls()) for at in likely[:4]}
+    cells = {at: set(table.texts(at)) for at in likely[:4]}
     ends = _ends_beside_a_kind(table, cells) or likely[:2]
     if not table.named and _lists_neighbours(table, likely):
         warn(
@@ -336,14 +303,13 @@ def _named_ends(table: Table, *, warns: bool) -> tuple[int, int] | None:
 
 
 def _check_guess(table: Table, source: int, target: int) -> None:
-    if naming.find_named(table.names, ["weight", "timestamp", "date"], [source, target]) is not None:
+    if naming.has_named(table, ["weight", "timestamp", "date"], [source, target]):
         raise InputError(
             f"{table.origin} needs a source and a target, and has {listed(table.names, 20)}. "
             f"Name the two columns with {option('source')} and --target."
         )
     if (
-        naming.find_named(table.names, ["label", "labels", "class", "genres"], range(len(table.names)))
-        is not None
+        naming.has_named(table, ["label", "labels", "class", "genres"], range(len(table.names)))
         and naming.is_id(table.names[source])
         and not naming.is_id(table.names[target])
     ):
@@ -391,7 +357,7 @@ def _starts_with_time(table: Table) -> bool:
 
 def _named_weight(table: Table, others: list[int]) -> int | None:
     # A column called "weight" is one whatever it holds, so that a bad cell is reported.
-    filled = [at for at in others if not blank(table.sample[at]).all()]
+    filled = table.filled(others)
     called_weight = naming.find_named(table.names, naming.WEIGHT_WORDS[:2], filled)
     if called_weight is not None:
         return called_weight

@@ -1,24 +1,30 @@
-"""Find the ids in a table that has a row for each node."""
+"""Find the ids in a table about nodes, and the side of a two-mode graph that they belong to."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
 import polars as pl
 
 from seedreach.arrays import Array
+from seedreach.errors import InputError
+from seedreach.graph.factorize import factorize
 from seedreach.graph.graph import Graph
 from seedreach.graph.ids import NodeIds, sort_values
 from seedreach.graph.values import as_integers, as_text, is_text, without_float_spelling
-from seedreach.ingest.factorize import factorize
 from seedreach.ingest.guess import names as naming
-from seedreach.ingest.guess.names import names_features
+from seedreach.ingest.guess.names import names_features, stem
 from seedreach.ingest.guess.numbers import holds_numbers
 from seedreach.ingest.recipe import recipe_of
 from seedreach.ingest.table import Table, blank, is_row_index
+from seedreach.wording import listed, option, quoted, warn
 
 _MOST_CANDIDATES = 8
 # How far a column is trusted to hold the ids, if it is called "node", or as a column of the edges is.
 SURE, NAMES_NODES = 3, 2.5
+
+# The share of listed ids that we expect to have no edge.
+_ABSENT = 0.05
 
 
 def choose_node_column(table: Table, taken: int | None) -> int:
@@ -47,7 +53,7 @@ def choose_node_column(table: Table, taken: int | None) -> int:
 
 def _cannot_be_ids(table: Table, at: int) -> bool:
     """Recognise measurements, times, and the marks that `pandas.get_dummies` makes."""
-    name, cells = table.names[at], as_text(table.sample[at]).drop_nulls()
+    name, cells = table.names[at], table.texts(at)
     if naming.is_measure(name) or naming.is_time(name):
         return True
     if naming.is_column_word(name):
@@ -168,3 +174,67 @@ def counts_up(cells: pl.Series) -> bool:
 def share_of_nodes(cells: pl.Series, graph: Graph) -> float:
     """The share of some cells that are nodes, where 7.0 may stand for 7."""
     return max(share_in_graph(ids, graph) for ids in (cells, without_float_spelling(cells)))
+
+
+def named_side(side_names: tuple[str, ...], name: str | int) -> int:
+    """Find the side that the user means by its column's name, by "source" or "target", or by 1 or 2."""
+    if not side_names:
+        raise InputError(f"only a two-mode graph has sides. Pass {option('bipartite', 'True')} as well.")
+    for names in (side_names, ("source", "target"), ("1", "2")):
+        folded = [side.casefold() for side in names]
+        if str(name).casefold() in folded:
+            return folded.index(str(name).casefold())
+    raise InputError(
+        f"the graph has no side {quoted(name)}. Give {option('side')} one of {listed(side_names)}."
+    )
+
+
+def side_called(side_names: tuple[str, ...], id_name: str | None) -> int | None:
+    """The side that a column of ids is named after, if any."""
+    stems = [stem(name) for name in side_names]
+    return (
+        stems.index(stem(id_name)) if id_name and stem(id_name) and stems.count(stem(id_name)) == 1 else None
+    )
+
+
+def side_of(graph: Graph, ids: pl.Series, id_name: str | None, origin: str) -> int:
+    """Choose the side that gets labels: by the user's word, or else as `likely_side` does."""
+    if not graph.two_mode or graph.side is not None:
+        return graph.side or 0
+    side, is_unsure = likely_side(graph, ids, id_name)
+    if is_unsure:
+        chosen, other = graph.side_names[side], graph.side_names[1 - side]
+        warn(
+            f"the ids in {origin} fit both sides of the graph, and are taken to be of {quoted(chosen)}. "
+            f"If they are not, pass --side {other} (in Python, side={other!r})."
+        )
+    return side
+
+
+def likely_side(graph: Graph, ids: pl.Series, id_name: str | None) -> tuple[int, bool]:
+    """Choose by the name of the ids' column, or by where they are found. Tell if the other side fits too."""
+    if (named := side_called(graph.side_names, id_name)) is not None:
+        return named, False
+    ids = ids if ids.dtype == pl.Object else ids.unique()
+    found = [int((side.find(ids) >= 0).sum()) for side in graph.ids.sides]
+    # Counting is not enough: users numbered 1 to 6,040 hold every id of 3,900 movies, rated or not.
+    likelihood = [
+        count * math.log((1 - _ABSENT) / max(len(side), 1))
+        + (len(ids) - count) * math.log(_ABSENT / graph.n_nodes)
+        for count, side in zip(found, graph.ids.sides, strict=True)
+    ]
+    side = 0 if found[0] > found[1] and likelihood[0] > likelihood[1] else 1
+    return side, 2 * found[1 - side] > found[side]
+
+
+def numbered_side(graph: Graph, length: int, what: str) -> tuple[pl.Series, str | None]:
+    """Return the ids 0, 1, 2, ... that a plain sequence stands for, and their side's name, if any."""
+    numbers = pl.int_range(length, eager=True)
+    sides = range(len(graph.ids.sides)) if graph.side is None else [graph.side]
+    fitting = [side for side in sides if graph.ids.sides[side].keys.equals(numbers)]
+    if not fitting:
+        raise InputError(
+            f"a plain sequence of {length:,} {what} needs a graph whose nodes are numbered 0 to "
+            f"{length - 1}. Pass a mapping from node id to value instead."
+        )
+    return numbers, graph.side_names[fitting[0]] if graph.two_mode and len(fitting) == 1 else None

@@ -5,8 +5,13 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from seedreach.ingest.formats.json_graphs import graph_of_json
-from seedreach.ingest.formats.json_records import decode_json, json_lines, not_json, table_of_records
+from seedreach.ingest.formats.json_text import (
+    decode_json,
+    graph_of_json,
+    json_lines,
+    not_json,
+    table_of_records,
+)
 from seedreach.ingest.guess.names import names_ends, names_nodes
 from seedreach.ingest.network import ListedGraph
 from seedreach.ingest.options import Role
@@ -94,7 +99,7 @@ def table_of_object(document: dict[str, Any], name: str, role: Role) -> Table:
     if (records := records_in(document, role)) is not None:
         return table_of_records(records, name, "record")
     is_adjacency = role == "edges" and all(isinstance(cell, list) for cell in document.values())
-    if not is_adjacency and (role == "edges" or not COLUMN_KEYS.isdisjoint(document)):
+    if not is_adjacency and (role == "edges" or not COLUMN_KEYS.isdisjoint(map(str.lower, document))):
         return table_of_records([document], name, "line")
     title = "value" if role == "features" else "label"
     table = table_of_records(({"node": node, title: cell} for node, cell in document.items()), name, "entry")

@@ -28,7 +28,7 @@ INDEX = "index"
 
 def choose_label_column(table: Table, others: list[int]) -> int:
     """Find the column of labels among the `others`, or ask which it is."""
-    filled = [at for at in others if not blank(table.sample[at]).all()] or others
+    filled = table.filled(others) or others
     classes = [at for at in filled if not _is_caption(table, at)]
     if not table.named:
         return _unnamed_label(table, filled, classes or filled)
@@ -59,10 +59,10 @@ def choose_weight_column(table: Table, choice: str | int | bool | None, others: 
     numeric = [at for at in others if holds_numbers(table, at)]
     if table.named:
         return naming.find_named(table.names, naming.SHARE_WORDS, numeric)
-    filled = [at for at in others if not blank(table.sample[at]).all()]
+    filled = table.filled(others)
     if not filled == numeric == [2]:
         return None
-    thirds = as_text(table.sample[2]).drop_nulls()
+    thirds = table.texts(2)
     whole = all(as_text(cells).str.contains(r"^\d+$").all() for cells in table.sample[1:3])
     if whole and choice is None and table.layout is None and (thirds != "1").any():
         warn(
@@ -108,7 +108,7 @@ def _is_from_gephi(table: Table) -> bool:
 
 def _is_caption(table: Table, at: int) -> bool:
     """Tell a column of names or titles from one of classes, which nodes share."""
-    text = as_text(table.sample[at]).drop_nulls()
+    text = table.texts(at)
     enough = len(text) >= (3 if _is_from_gephi(table) and table.names[at].lower() == "label" else 20)
     return enough and text.n_unique() > 0.95 * len(text) and not text.str.contains("|", literal=True).any()
 
@@ -122,11 +122,7 @@ def holds_flags(column: pl.Series) -> bool:
 
 def find_flags(table: Table, others: Sequence[int]) -> list[int]:
     """Find columns of 0 and 1, if there are several and no other column could hold the labels."""
-    if (
-        len(others) < 2
-        or table.lists_nodes
-        or naming.find_named(table.names, naming.LABEL_WORDS, others) is not None
-    ):
+    if len(others) < 2 or table.lists_nodes or naming.has_named(table, naming.LABEL_WORDS, others):
         return []
     flags = []
     for at in reversed(others):
@@ -136,7 +132,7 @@ def find_flags(table: Table, others: Sequence[int]) -> list[int]:
             flags.append(at)
         elif not is_description(table, at):
             return []
-    filled = [at for at in flags if not blank(table.sample[at]).all()]
+    filled = table.filled(flags)
     # With no header, a class and then a weight of 1 is Junto's layout.
     is_junto = (
         not table.named and len(flags) == 2 and (plain_numbers(table, table.sample[flags[0]]) == 1).all()
@@ -146,13 +142,13 @@ def find_flags(table: Table, others: Sequence[int]) -> list[int]:
 
 def may_be_flags(table: Table, node: int | None, others: Sequence[int]) -> bool:
     """Tell whether columns that were read as pairs could as well mark a class or more in every row."""
-    columns = [at for at in others if not blank(table.sample[at]).all()]
+    columns = table.filled(others)
     if len(columns) == 1 and node is not None and table.named and not naming.is_id(table.names[node]):
         columns.append(node)
     if (
         len(columns) < 2
         or table.lists_nodes
-        or naming.find_named(table.names, ["label", "labels", "class"], columns) is not None
+        or naming.has_named(table, ["label", "labels", "class"], columns)
         or not all(holds_flags(table.sample[at]) for at in columns)
     ):
         return False
@@ -224,7 +220,7 @@ def choose_value_column(table: Table, options: LabelOptions) -> int:
         else:
             others.remove(table.column(options.node, "node"))
     others = [at for at in others if not is_row_index(table.names[at])] or others
-    others = [at for at in others if not blank(table.sample[at]).all()] or others
+    others = table.filled(others) or others
     numeric = [at for at in others if holds_values(table, at)]
     named = naming.find_named(table.names, _VALUE_WORDS, numeric)
     likely = [at for at in numeric if not naming.is_id(table.names[at])] or numeric or others

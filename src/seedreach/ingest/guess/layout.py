@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from seedreach.errors import InputError, NoRowsError
 from seedreach.ingest.formats.cells import (
+    HIVE,
     MAX_LINE_BYTES,
     PLAIN_COMMENT,
     SPACES,
@@ -15,7 +16,6 @@ from seedreach.ingest.formats.cells import (
     given_separator,
     split_line,
 )
-from seedreach.ingest.guess.counts import count_lines_of_sizes, find_counts
 from seedreach.ingest.guess.header import (
     MAX_TITLE_ROWS,
     Top,
@@ -26,10 +26,11 @@ from seedreach.ingest.guess.header import (
     is_header_in_comment,
     is_known_header,
 )
-from seedreach.ingest.guess.names import is_column_word, is_id
+from seedreach.ingest.guess.margins import count_lines_of_sizes, find_counts
+from seedreach.ingest.guess.names import is_column_word, is_id, names_nodes
 from seedreach.ingest.guess.numbers import is_number
-from seedreach.ingest.guess.separator import find_separator
 from seedreach.ingest.options import FileOptions, Role, give_rows, layout_option
+from seedreach.wording import option, warn
 
 _SAMPLE_LINES = 200
 _SEARCHED_BYTES = 2**23
@@ -148,7 +149,9 @@ def _is_column_of_text(lines: list[str], separator: str) -> bool:
     # Short lines that are all at the top of comma-separated text are titles.
     uneven = len(set(widths)) > 1 if separator in (SPACES, "|") else 1 in widths[widths.index(max(widths)) :]
     has_header = any(
-        len(row) > 1 and len(row) == widths[-1] and (is_id(row[0]) or all(map(is_column_word, row)))
+        len(row) > 1
+        and len(row) == widths[-1]
+        and (is_id(row[0]) or names_nodes(row) or all(map(is_column_word, row)))
         for row in rows[:MAX_TITLE_ROWS]
     )
     return uneven and not has_header and 2 * sum(any(map(is_number, row)) for row in rows) < len(rows)
@@ -244,3 +247,88 @@ def _with_top(
         start=first.end,
         first_line=first.number + first.text.count("\n") + 1,
     )
+
+
+def without_terminator(data: bytes, role: Role) -> tuple[bytes, str | None]:
+    """Remove a mark such as a semicolon that ends every line and separates nothing, and say which it was."""
+    lines = [line.rstrip() for line in data[:4096].split(b"\n")[: None if len(data) <= 4096 else -1]]
+    lines = [line for line in lines if line and not line.startswith((b"#", b"%"))]
+    for mark in (b";", b",", b"|"):
+        # Labels such as "Ann Lee," have an empty second cell.
+        others = rb"[\t,;| ]" if role == "edges" or mark == b";" else rb"[\t;|]"
+        ended = all(line.endswith(mark) and re.search(others, line.rstrip(mark)) for line in lines[1:])
+        spelled = b"[" + mark + b"]"
+        inside = rb"(?m)^[^#%\n]*" + spelled + rb" *[^\s" + mark + b"]"
+        if len(lines) > 1 and ended and not re.search(inside, data):
+            return re.sub(rb"(?m)" + spelled + rb"+ *$", b"", data), mark.decode()
+    return data, None
+
+
+def find_separator(lines: Sequence[str], role: Role, name: str, usual: str | None) -> str:
+    """Choose the separator that gives a known header, or else splits most lines alike. `usual` wins a tie."""
+    if all(HIVE in line for line in lines):
+        return HIVE
+    # A spreadsheet writes an empty row as separators alone, and not always as many.
+    lines = [line for line in lines if line.strip(";,\t ")] or lines
+    candidates = [given_separator(usual)] if usual else []
+    candidates += ["\t", ";", ",", "::", "|", SPACES]
+    if re.match(r"\d+::", lines[-1]):
+        candidates.insert(0, "::")
+    present = [
+        mark for mark in dict.fromkeys(candidates) if mark == SPACES or any(mark in line for line in lines)
+    ]
+    scores = {mark: _score([split_line(line, mark) for line in lines], mark, role) for mark in present}
+    best = max(scores, key=lambda mark: scores[mark])
+    if scores[best][0] or (usual and best == candidates[0]):
+        return best
+    # A mark that is not in the first line stands inside cells, if another makes a header of that line.
+    for mark in present[:-1] if best not in lines[0] else ():
+        if mark in lines[0] and scores[mark][1] == 2 and not any(map(is_number, split_line(lines[0], mark))):
+            return mark
+    if best == SPACES and sum(len(line.split()) > 1 for line in lines) < len(lines) / 2:
+        return ","  # One column, of names that have spaces here and there.
+    if best == "," and all(re.fullmatch(r"[^\s,]+\s+[^\s,]+\s+\d+,\d+", line) for line in lines):
+        return SPACES
+    # KONECT puts a space between the ids and a tab before the weight.
+    if best == "\t" and scores[SPACES][1] == 1 and all(re.fullmatch(r"[\d.\s]+", line) for line in lines):
+        return SPACES
+    if rival := _rival(best, scores, lines, role):
+        warn(
+            f"{name} could be split at {best!r} or at {rival!r}, and is split at {best!r}. "
+            f"Choose with {option('separator')}."
+        )
+    return best
+
+
+def _rival(best: str, scores: dict[str, tuple[bool, float]], lines: Sequence[str], role: Role) -> str | None:
+    if (
+        best == ";"
+        and scores.get(",") == scores[best]
+        and not all(re.search(r"\d,\d", line) for line in lines if "," in line)
+    ):
+        return ","
+    if best == "\t" and role == "edges" and all(re.fullmatch(r"\S+ \S+\t[\d.]+", line) for line in lines):
+        return SPACES
+    return None
+
+
+def _score(rows: list[list[str]], mark: str, role: Role) -> tuple[bool, float]:
+    """Return whether there is a known header, and the share of rows that are split evenly."""
+    widths = [len(row) for row in rows]
+    if max(widths) < 2:
+        return False, 0.0
+    first = next(at for at, width in enumerate(widths) if width > 1)
+    usual = Counter(width for width in widths if width > 1).most_common(1)[0][0]
+    has_header = any(
+        len(row) >= usual - 1
+        and (is_known_header(row, role) or (len(row) > 1 and mark != SPACES and names_nodes(row)))
+        for row in rows[: MAX_TITLE_ROWS + 1]
+    )
+    if first <= MAX_TITLE_ROWS and (has_header or 3 * first <= len(rows)):
+        widths = widths[first:]
+    even = widths.count(usual) / len(widths)
+    split = sum(width > 1 for width in widths) / len(widths)
+    # Names have spaces in them, so spaces must split every line alike. Other marks need only be in each.
+    return has_header and split > 0.5 and (
+        mark != SPACES or even > 0.9
+    ), even if mark == SPACES or split < 0.9 else 1 + even

@@ -19,7 +19,7 @@ def matrix_headings(table: Table) -> list[str] | None:
     names = list(table.names[1:])
     if not table.named or table.sample[0].count() != min(len(names), SAMPLE_ROWS):
         return None
-    ids = set(as_text(table.sample[0]).drop_nulls())
+    ids = set(table.texts(0))
     if ids <= set(names):
         return names
     # R respells the names of columns. A few edges under "V1, V2, V3" are told by their cells.

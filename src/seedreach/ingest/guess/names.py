@@ -6,6 +6,7 @@ from itertools import permutations
 from typing import Any
 
 from seedreach.ingest.guess import names as naming
+from seedreach.ingest.table import Table
 
 _MOST_COLUMNS = 200
 _FEATURE_WORDS = ("feature", "feat", "attribute", "variable", "property", "key", "word", "term", "token")
@@ -45,24 +46,12 @@ _ROLES = _set(
     "friend friends neighbor neighbour partner manager boss mentor contact other peer follows knows cites by"
 )
 _TIME_WORDS = _set("time timestamp date datetime ts year month day epoch unixtime created updated when")
-WEIGHT_WORDS = (
-    *("weight", "weights", "w", "wt", "gewicht", "poids", "peso", "strength", "similarity", "count", "freq"),
-    *("frequency", "rating", "value", "score"),
+WEIGHT_WORDS = _split(
+    "weight weights w wt gewicht poids peso strength similarity count freq frequency rating value score"
 )
-LABEL_WORDS = (
-    *(
-        "label",
-        "labels",
-        "class",
-        "classes",
-        "category",
-        "categories",
-        "genre",
-        "genres",
-        "community",
-        "group",
-    ),
-    *("cluster", "topic", "topics", "subject", "tag", "tags", "target", "y", "type", "value"),
+LABEL_WORDS = _split(
+    "label labels class classes category categories genre genres community group cluster topic topics "
+    "subject tag tags target y type value"
 )
 _MEASURE_WORDS = _set(
     "age price income salary amount total count size length height weight score degree rank"
@@ -71,16 +60,9 @@ SHARE_WORDS = ("weight", "score", "probability", "prob", "share")
 # With Excel's words for them in other languages.
 YES_WORDS = _split("true t yes y ja wahr vrai verdadero verdadeiro vero waar")
 NO_WORDS = _split("false f no n nein falsch faux falso onwaar")
-_COLUMN_WORDS = _ID_WORDS.union(
-    _AGENTS,
-    _THINGS,
-    _TIME_WORDS,
-    WEIGHT_WORDS,
-    LABEL_WORDS,
-    _set(
-        "source target from to title friend neighbor neighbour partner manager employee account page url mass"
-    ),
-    _set("colour color party team department role status country city site blog gene protein word company"),
+_COLUMN_WORDS = _ID_WORDS.union(_AGENTS, _THINGS, _TIME_WORDS, WEIGHT_WORDS, LABEL_WORDS) | _set(
+    "source target from to title friend neighbor neighbour partner manager employee account page url mass "
+    "colour color party team department role status country city site blog gene protein word company"
 )
 
 
@@ -139,6 +121,10 @@ def find_named(names: Sequence[str], wanted: Sequence[str], among: Sequence[int]
             ):
                 return at
     return None
+
+
+def has_named(table: Table, wanted: Sequence[str], among: Sequence[int]) -> bool:
+    return find_named(table.names, wanted, among) is not None
 
 
 def find_ends(names: Sequence[str], *, short: bool = True) -> tuple[int, int] | None:
@@ -223,11 +209,10 @@ def names_features(name: str) -> bool:
 
 
 def may_be_two_kinds(first: str, second: str, *, numbered: bool) -> bool:
-    """Tell whether two columns may name different kinds of thing. Numbers collide by chance, so count more."""
+    """Tell whether two columns may name different kinds of thing, whose numbers would collide by chance."""
     if find_ends([first, second]) or not _ROLES.isdisjoint(words(first) + words(second)):
         return False
     one, other = stem(first), stem(second)
-    are_things = (is_id(first) and is_id(second)) or (
-        numbered and not any(map(is_placeholder, (first, second)))
-    )
+    are_nouns = all(len(name) > 1 and not is_placeholder(name) for name in (first, second))
+    are_things = (is_id(first) and is_id(second)) or (numbered and are_nouns)
     return are_things and one not in other and other not in one

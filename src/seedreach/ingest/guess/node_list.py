@@ -55,7 +55,8 @@ def as_list_of_nodes(table: Table, graph: Graph, header: bool | None) -> Table:
         if any(known) or top[0].isdecimal() or len(columns[0]) <= 1:
             return table
         warn(
-            f"{table.origin}: {quoted(top[0])} is not a node, so it is read as a header. If it is an id, check its spelling."
+            f"{table.origin}: {quoted(top[0])} is not a node, so it is read as a header. If it is an id, "
+            "check its spelling."
         )
     return text_table(table.origin, top, [column[1:] for column in columns], notes=table.notes)
 

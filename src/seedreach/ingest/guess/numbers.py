@@ -18,7 +18,9 @@ from seedreach.wording import option, quoted, warn
 
 _GAP_WORDS = (*EMPTY_WORDS, "<NA>", "NaT", "-nan", "\\N", "?", "-", "--", "–", ".", "#DIV/0!", "#VALUE!", "")
 _GAPS = sorted({case(word) for word in _GAP_WORDS for case in (str, str.lower, str.upper)})
-_NUMBER = re.compile(r"(?i)\(?[+−-]?[$€£¥]?-?([\d.,]*\d[\d.,]*(e[+-]?\d+)?|nan|inf|infinity)( ?[%€])?\)?")
+_NUMBER = re.compile(
+    r"\(?[+−-]?[$€£¥]?-?(?i:[\d.,]*\d[\d.,]*(e[+-]?\d+)?|nan|inf|infinity)( ?[%€]| [A-Z]{3})?\)?"
+)
 _SIGN = r"[A-Z]{0,2}\p{Sc}|%$"
 _UNIT = r"^([A-Z]{3}) +[(+-]?\d|\d\)? *([\p{L}°][\p{L}/²³]{0,11})$"
 _MAGNITUDES = {"k": 1e3, "K": 1e3, "M": 1e6, "B": 1e9, "bn": 1e9}

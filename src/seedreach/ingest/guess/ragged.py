@@ -7,11 +7,10 @@ from dataclasses import replace
 import polars as pl
 
 from seedreach.errors import InputError, NoRowsError
-from seedreach.ingest.formats.cells import PLAIN_COMMENT, SPACES, given_separator, split_line
-from seedreach.ingest.formats.formulas import unguarded
+from seedreach.ingest.formats.cells import PLAIN_COMMENT, SPACES, given_separator, split_line, unguarded
 from seedreach.ingest.formats.source import Source
 from seedreach.ingest.guess import names as naming
-from seedreach.ingest.guess.counts import what_counts_fit
+from seedreach.ingest.guess.margins import what_counts_fit
 from seedreach.ingest.guess.numbers import is_number
 from seedreach.ingest.options import FileOptions, Role, layout_option
 from seedreach.ingest.table import Table, text_table

@@ -111,21 +111,16 @@ def _without_indicators(cells: list[Any]) -> list[Any]:
     filled = [cell for cell in cells if cell is not None]
     if not all(isinstance(cell, list | tuple | np.ndarray) for cell in filled):
         return cells
-    lengths = set(map(len, filled))
-    if (
-        len(lengths) != 1
-        or min(lengths) < 2
-        or not all(str(mark) in _MARKS for cell in filled for mark in cell)
-    ):
+    lengths, are_marks = set(map(len, filled)), all(str(mark) in _MARKS for cell in filled for mark in cell)
+    if not are_marks or len(lengths) != 1 or min(lengths) < 2:
         return cells
     if lengths == {2} and len({tuple(cell) for cell in filled}) == 1:
         return cells
-    return [
-        None
-        if cell is None
-        else [str(at) if isinstance(mark, str) else at for at, mark in enumerate(cell) if _MARKS[str(mark)]]
-        for cell in cells
-    ]
+
+    def classes(cell: Any) -> list[Any]:
+        return [str(at) if isinstance(mark, str) else at for at, mark in enumerate(cell) if _MARKS[str(mark)]]
+
+    return [None if cell is None else classes(cell) for cell in cells]
 
 
 def _unpack(nodes: pl.Series, cells: list[Any]) -> tuple[NDArray[np.int64], list[Any], NDArray[np.float64]]:
@@ -167,16 +162,19 @@ def without_words(labels: Labels, words: Any) -> Labels:
     note = (
         f"{labels.origin}: {counted(int(dropped.sum()), 'row is', 'rows are')} unlabelled by {listed(wanted)}"
     )
-    values = labels.values.filter(~dropped)
-    return replace(
-        labels,
-        nodes=labels.nodes.filter(~dropped),
-        values=as_series(values.to_list()) if values.dtype == pl.Object else values,
-        weights=None if labels.weights is None else labels.weights[~dropped.to_numpy()],
-        unlabelled=joined([labels.unlabelled, labels.nodes.filter(dropped)]),
-        notes=(*labels.notes, note) if len(wanted) else labels.notes,
-        settled=labels.settled | {"unlabelled"},
+    kept = without_rows(labels, dropped, [note] if len(wanted) else [])
+    values = as_series(kept.values.to_list()) if kept.values.dtype == pl.Object else kept.values
+    return replace(kept, values=values, settled=labels.settled | {"unlabelled"})
+
+
+def without_rows(labels: Labels, rows: pl.Series, notes: list[str]) -> Labels:
+    """Leave the nodes of some rows unlabelled."""
+    weights = None if labels.weights is None else labels.weights[~rows.to_numpy()]
+    kept = replace(
+        labels, nodes=labels.nodes.filter(~rows), values=labels.values.filter(~rows), weights=weights
     )
+    unlabelled = joined([labels.unlabelled, labels.nodes.filter(rows)])
+    return replace(kept, unlabelled=unlabelled, notes=(*labels.notes, *notes))
 
 
 def as_whole(text: pl.Series) -> pl.Series:

@@ -10,8 +10,8 @@ from scipy import sparse
 
 from seedreach.errors import InputError
 from seedreach.graph.lookalikes import EMPTY_WORDS
-from seedreach.graph.values import as_text, is_text, joined
-from seedreach.ingest.guess.cell_lists import are_lists_of_labels, as_lists, without_calls
+from seedreach.graph.values import as_text, is_text, joined, without_float_spelling
+from seedreach.ingest.guess.cell_lists import are_lists_of_labels, as_lists, list_cells, without_calls
 from seedreach.ingest.guess.id_column import choose_node_column
 from seedreach.ingest.guess.label_columns import (
     as_digits,
@@ -23,7 +23,6 @@ from seedreach.ingest.guess.label_columns import (
 )
 from seedreach.ingest.guess.numbers import plain_numbers, read_amounts
 from seedreach.ingest.labels.labels import Labels, Numbering, labels_of_cells, without_words
-from seedreach.ingest.labels.lists import labels_of_members, readings_of_lists
 from seedreach.ingest.options import LIST_LAYOUTS, LabelOptions, layout_option
 from seedreach.ingest.recipe import to_json
 from seedreach.ingest.table import Table, blank
@@ -32,6 +31,13 @@ from seedreach.wording import counted, warn
 _MOST_OTHER_IDS = 10
 # MovieLens writes this where a movie has no genre.
 _NO_GENRE = "(no genres listed)"
+
+_MEANINGS = {
+    "lists": "a node and its labels",
+    "communities": "a community, numbered from 1",
+    "named": "a community's name and its members",
+}
+_PLACE, _CELL = pl.col("place"), pl.col("cell")
 
 
 def labels_of_table(table: Table, options: LabelOptions) -> Labels:
@@ -77,7 +83,7 @@ def _labels_of_columns(table: Table, options: LabelOptions) -> Labels:
                 f"{layout_option('labels', 'indicator')} confirms that, and --label takes just one."
             )
     else:
-        labels, used, how = _labels_of_pairs(table, nodes, label, others, options, by_position=node is None)
+        labels, used, how = _labels_of_pairs(table, nodes, node, label, options)
         if table.layout is None and not options.names_columns and may_be_flags(table, node, others):
             warn(
                 f"{table.origin}: the labels are taken from {table.title(used[0])}. If each column of 0 "
@@ -104,42 +110,30 @@ def _labels_of_columns(table: Table, options: LabelOptions) -> Labels:
 
 
 def _labels_of_pairs(
-    table: Table,
-    nodes: pl.Series,
-    label: int | None,
-    others: list[int],
-    options: LabelOptions,
-    *,
-    by_position: bool,
+    table: Table, nodes: pl.Series, node: int | None, label: int | None, options: LabelOptions
 ) -> tuple[Labels, list[int], str]:
     """Return the labels, the columns that they come from, and how they were read."""
-    if label is None:
-        label = choose_label_column(table, others)
-    weight = choose_weight_column(table, options.weight, [at for at in others if at != label])
+    label = choose_label_column(table, table.others(node)) if label is None else label
+    weight = choose_weight_column(table, options.weight, table.others(node, label))
     used = [label] if weight is None else [label, weight]
     cells, *rest = table.cells(used)
     if is_text(cells):
         cells = cells.cast(pl.String).replace(["", _NO_GENRE], None)
         # A row cannot be left out when rows go by position, so NumPy writes "nan" in it.
-        if (
-            by_position
-            and plain_numbers(table, numbers := cells.replace(["nan", "NaN"], None)).count()
-            == numbers.count()
-        ):
-            cells = numbers
-    labelled = ~blank(cells)
-    if (nameless := labelled & blank(nodes)).any():
-        raise InputError(
-            f"{table.place(int(nameless.arg_true()[0]))}: a label has no node. Fill it in, or remove the row."
+        numbers = cells.replace(["nan", "NaN"], None)
+        cells = (
+            numbers if node is None and plain_numbers(table, numbers).count() == numbers.count() else cells
         )
+    labelled = ~blank(cells)
+    if len(nameless := (labelled & blank(nodes)).arg_true()):
+        raise InputError(f"{table.place(nameless[0])}: a label has no node. Fill it in, or remove the row.")
     remedy = "Correct it, or ignore the column with --label-weight none (in Python, weight=False)."
     weights = read_amounts(table, rest[0], "label's weight", remedy, labelled)[0] if rest else None
 
-    note = f"{options.noun} {table.title(label)}"
-    if weight is not None:
-        note += f", weight {table.title(weight)}"
-    unlabelled = nodes.filter(~labelled & ~blank(nodes))
-    if len(unlabelled):
+    note = f"{options.noun} {table.title(label)}" + (
+        "" if weight is None else f", weight {table.title(weight)}"
+    )
+    if len(unlabelled := nodes.filter(~labelled & ~blank(nodes))):
         note += f"; {counted(len(unlabelled), 'row has', 'rows have')} no {options.noun}"
     cells, how = _split_cells(cells.filter(labelled), options.label_separator)
     empty = next((word for word in EMPTY_WORDS if cells.dtype == pl.String and word in cells), None)
@@ -151,7 +145,7 @@ def _labels_of_pairs(
 
 
 def _other_ids(table: Table, columns: list[int]) -> tuple[tuple[str, pl.Series], ...]:
-    samples = ((table.names[at], as_text(table.sample[at]).drop_nulls()) for at in columns[:_MOST_OTHER_IDS])
+    samples = ((table.names[at], table.texts(at)) for at in columns[:_MOST_OTHER_IDS])
     return tuple((name, ids) for name, ids in samples if name and len(ids) > 1 and ids.is_unique().all())
 
 
@@ -215,4 +209,60 @@ def labels_of_matrix(matrix: Any, nodes: pl.Series, classes: pl.Series, origin: 
         classes.gather(columns).extend_constant(None, len(empty)),
         None if (shares == 1).all() else np.append(shares, np.zeros(len(empty))),
         origin=origin,
+    )
+
+
+def readings_of_lists(table: Table, layout: str | None, separator: str | None) -> list[Labels]:
+    """Give the ways that the rows can be read in a layout, or in any, with the likeliest first."""
+    cells = list_cells(table, separator, node_first=layout == "lists").with_columns(
+        first=pl.when(_PLACE == 0).then(_CELL).forward_fill()
+    )
+    firsts, later = cells.filter(_PLACE == 0)["cell"], cells.filter(_PLACE > 0)["cell"]
+    kinds = ["named", "communities"] if _are_names(firsts, later) else ["communities", "named"]
+    if layout == "lists":
+        kinds = ["lists"]
+    elif layout is None:
+        # Labels recur from row to row, and members hardly do.
+        kinds = [*kinds, "lists"] if later.n_unique() >= 1.5 * len(firsts) else ["lists"]
+    return [_read_lists(table, cells, kind, guessed=layout is None) for kind in kinds]
+
+
+def labels_of_members(table: Table) -> Labels:
+    """Take each column for the members of the class that heads it."""
+    at = table.filled(table.others())
+    if not at:
+        raise InputError(f"{table.origin} lists no members. Give a column of them for each class.")
+    columns = [without_float_spelling(cells.filter(~blank(cells))) for cells in table.cells(at)]
+    classes = pl.Series([table.names[place] for place in at]).gather(
+        np.repeat(np.arange(len(at)), [len(cells) for cells in columns])
+    )
+    note = f"{table.origin}: each column lists the members of a class"
+    return replace(labels_of_cells(joined(columns), classes, origin=table.origin), notes=(*table.notes, note))
+
+
+def _are_names(firsts: pl.Series, later: pl.Series) -> bool:
+    numbers = firsts.cast(pl.Int64, strict=False)
+    if not numbers.count():
+        return bool(len(later)) and not later.cast(pl.Int64, strict=False).has_nulls()
+    counts_up = len(numbers) > 2 and numbers[0] in (0, 1) and (numbers.diff() == 1).all()
+    return bool(counts_up and firsts.is_in(later.implode()).any())
+
+
+def _read_lists(table: Table, cells: pl.DataFrame, kind: str, *, guessed: bool) -> Labels:
+    if kind == "lists":
+        nodes, values = cells.select("first", pl.when(_PLACE > 0).then(_CELL))
+    elif kind == "named":
+        nodes, values = cells.filter(_PLACE > 0).select("cell", "first")
+    else:
+        nodes, values = cells.select("cell", (_PLACE == 0).cum_sum().cast(pl.String))
+    layout, other = ("lists", "communities") if kind == "lists" else ("communities", "lists")
+    warning = (
+        f"{table.origin}: its lines differ in length, so each is read as {_MEANINGS[kind]}. "
+        f"{layout_option('labels', layout)} confirms that, and --labels-layout {other} reads each as "
+        f"{_MEANINGS[other]}."
+    )
+    return replace(
+        labels_of_cells(nodes, values, origin=table.origin),
+        notes=(*table.notes, f"{table.origin}: each row is {_MEANINGS[kind]}"),
+        warning=warning if guessed else None,
     )

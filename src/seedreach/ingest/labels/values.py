@@ -10,12 +10,12 @@ import polars as pl
 from scipy import sparse
 
 from seedreach.errors import InputError
-from seedreach.graph.values import as_text, is_from, joined
+from seedreach.graph.values import as_text, is_from
 from seedreach.ingest.guess.dates import holds_dates
 from seedreach.ingest.guess.label_columns import INDEX, VALUE_OPTION, choose_value_column, holds_values
 from seedreach.ingest.guess.names import is_node_columns
 from seedreach.ingest.guess.numbers import as_shares, is_number, read_numbers, without_gaps
-from seedreach.ingest.labels.labels import Labels, with_origin
+from seedreach.ingest.labels.labels import Labels, with_origin, without_rows
 from seedreach.ingest.labels.objects import labels_of_object
 from seedreach.ingest.labels.table import labels_of_table
 from seedreach.ingest.options import LabelOptions
@@ -72,9 +72,7 @@ def values_of_table(table: Table, options: LabelOptions) -> Labels:
     at = (
         choose_value_column(table, options) if options.label is None else table.column(options.label, "label")
     )
-    # A number would be taken for a name, where a column has that name.
-    choice = table.names[at] if table.names.index(table.names[at]) == at else at + 1
-    labels = labels_of_table(table, replace(options, label=choice))
+    labels = labels_of_table(table, replace(options, label=table.choice(at)))
     if options.label is None:
         labels = replace(labels, settled=labels.settled - {"label"})
     return _as_numbers(labels, table, at)
@@ -98,8 +96,8 @@ def _checked(options: LabelOptions) -> LabelOptions:
 
 def _as_numbers(labels: Labels, table: Table | None = None, column: int = 0) -> Labels:
     """Leave the gaps unlabelled, and refuse whatever else is not a finite number."""
-    cells = labels.values if labels.values.dtype.is_numeric() else as_text(labels.values).str.strip_chars()
-    cells = labels.values if labels.values.dtype == pl.Boolean else cells
+    is_typed = labels.values.dtype.is_numeric() or labels.values.dtype == pl.Boolean
+    cells = labels.values if is_typed else as_text(labels.values).str.strip_chars()
     gaps = (cells.fill_nan(None) if cells.dtype.is_float() else without_gaps(cells)).is_null()
     nodes, cells = labels.nodes.filter(~gaps), cells.filter(~gaps)
 
@@ -116,19 +114,13 @@ def _as_numbers(labels: Labels, table: Table | None = None, column: int = 0) -> 
         )
     notes = [f"{labels.origin}: the values are numbers{read.describe()}"] if read.describe() else []
     if gaps.any():
-        notes.append(
-            f"{labels.origin}: {counted(int(gaps.sum()), 'gap')}, such as {quoted(labels.values.filter(gaps)[0])}"
-        )
-    return replace(
-        labels,
-        nodes=nodes,
-        values=as_shares(cells, numbers, "the value", place),
-        weights=None if labels.weights is None else labels.weights[~gaps.to_numpy()],
-        unlabelled=joined([labels.unlabelled, labels.nodes.filter(gaps)]),
-        notes=(*labels.notes, *notes),
-        rivals=(),
-        recipe=to_json(replace(recipe_of(labels), columns={"label": read})),
+        word = quoted(labels.values.filter(gaps)[0])
+        notes.append(f"{labels.origin}: {counted(int(gaps.sum()), 'gap')}, such as {word}")
+    values, recipe = (
+        as_shares(cells, numbers, "the value", place),
+        replace(recipe_of(labels), columns={"label": read}),
     )
+    return replace(without_rows(labels, gaps, notes), values=values, rivals=(), recipe=to_json(recipe))
 
 
 def _fault(cells: pl.Series, numbers: pl.Series, row: int) -> str:

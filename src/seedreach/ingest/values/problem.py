@@ -16,8 +16,8 @@ from seedreach.ingest.checks.labels import check_gap_codes, check_not_edges, che
 from seedreach.ingest.checks.leaks import check_giveaways
 from seedreach.ingest.features.attach import with_features
 from seedreach.ingest.graph import as_graph
-from seedreach.ingest.labels.fitting import fitted
 from seedreach.ingest.labels.labels import Labels
+from seedreach.ingest.labels.objects import fitted
 from seedreach.ingest.labels.values import values_of_object
 from seedreach.ingest.options import LabelOptions
 from seedreach.ingest.problem import as_problem

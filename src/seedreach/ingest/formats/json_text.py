@@ -1,19 +1,81 @@
-"""JSON that lists a graph's nodes and edges: node-link JSON, Cytoscape's, and their relatives."""
+"""JSON: records, and graphs that list their nodes and edges, as node-link JSON and Cytoscape's do."""
 
 import json
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
 
 from seedreach.errors import InputError
-from seedreach.ingest.network import ListedGraph, by_attribute
+from seedreach.graph.values import as_series
+from seedreach.ingest.network import ListedGraph, as_ends, by_attribute
+from seedreach.ingest.table import Table, text_table
 from seedreach.wording import quoted
+
+# Numbers stay text, as in CSV, so that a long id loses no digit.
+decode_json = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str).decode
 
 # Where Cytoscape, Graphology and the JSON Graph Format keep the values of a node or an edge.
 _HOLDERS = ("data", "attributes", "metadata")
 _EDGE_LISTS = ("edges", "links", "relationships", "arcs")
 _END_KEYS = (("source", "target"), ("from", "to"))
+
+
+def json_lines(text: str, name: str) -> Iterator[Any]:
+    for number, line in enumerate(text.split("\n"), 1):
+        try:
+            yield decode_json(line) if line.strip() else {}
+        except (json.JSONDecodeError, RecursionError) as error:
+            raise not_json(name, number, getattr(error, "msg", "it is nested too deeply")) from error
+
+
+def not_json(name: str, line: int, reason: str) -> InputError:
+    return InputError(
+        f"{name}, line {line}: this is not valid JSON ({reason}). Correct it, or export it again."
+    )
+
+
+def table_of_records(records: Iterable[Any], name: str, unit: str) -> Table:
+    columns: dict[str, list[Any]] = {}
+    n_rows, named = 0, True
+    for row, record in enumerate(records):
+        if isinstance(record, list):
+            record, named = {str(at): cell for at, cell in enumerate(record)}, False
+        if not isinstance(record, dict):
+            raise InputError(
+                f"{name}, {unit} {row + 1}: {quoted(record)} is not a record. Give an object for each row."
+            )
+        for key, cell in _flattened(record, whole=unit == "entry"):
+            column = columns.setdefault(key, [])
+            if len(column) < row:
+                column += [None] * (row - len(column))
+            column[row:] = [cell]
+        if len(columns) > 1000:
+            raise InputError(
+                f"{name} has over 1,000 different keys. "
+                "From pandas, export it with to_json(orient='records', lines=True)."
+            )
+        n_rows = row + 1
+    if not columns:
+        raise InputError(f"{name} has no records. Give one on each line.")
+    series = [as_series(cells + [None] * (n_rows - len(cells))) for cells in columns.values()]
+    return text_table(name, list(columns) if named else None, series, locate=lambda row: f"{unit} {row + 1}")
+
+
+def _flattened(record: dict[str, Any], whole: bool) -> Iterator[tuple[str, Any]]:
+    for key, cell in record.items():
+        if isinstance(cell, dict) and key not in ("label", "labels") and not whole:
+            if cell and all(map(str.isdecimal, cell)):
+                raise InputError(
+                    f"the JSON holds {quoted(key)} as a column. "
+                    "From pandas, export it with to_json(orient='records', lines=True)."
+                )
+            yield from ((f"{key}.{inner}", value) for inner, value in cell.items())
+        elif isinstance(cell, dict):
+            yield key, {label: number_if_any(share) for label, share in cell.items()}
+        else:
+            yield key, cell
 
 
 class GraphParts(NamedTuple):
@@ -105,18 +167,13 @@ def listed_graph(as_text: GraphParts, as_numbers: GraphParts, name: str) -> List
     node_attributes = by_attribute(as_numbers.nodes)
     if "id" in node_attributes:
         node_attributes["id"] = ids
-    return ListedGraph(
-        name,
-        pl.Series(ids, dtype=pl.String),
-        np.array([place[str(end)] for end in ends], dtype=np.int64).reshape(-1, 2),
-        as_text.undirected or np.array([_is_undirected(edge) for edge in as_text.edges], dtype=bool),
-        node_attributes,
-        {
-            key: [number_if_any(cell) for cell in cells]
-            for key, cells in by_attribute(as_text.edges).items()
-            if key not in (*keys, "key", "directed", "undirected")
-        },
-    )
+    edges = {key: list(map(number_if_any, cells)) for key, cells in by_attribute(as_text.edges).items()}
+    edges = {
+        key: cells for key, cells in edges.items() if key not in (*keys, "key", "directed", "undirected")
+    }
+    undirected = as_text.undirected or np.array(list(map(_is_undirected, as_text.edges)), dtype=bool)
+    places = as_ends([place[str(end)] for end in ends])
+    return ListedGraph(name, pl.Series(ids, dtype=pl.String), places, undirected, node_attributes, edges)
 
 
 def _is_undirected(edge: dict[str, Any]) -> bool:
