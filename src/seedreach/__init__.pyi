@@ -7,10 +7,10 @@ from .errors import SeedreachWarning as SeedreachWarning
 from .graph.graph import Graph as Graph
 from .ingest.features.source import as_features as as_features
 from .ingest.graph import as_graph as as_graph
-from .ingest.read.features import read_features as read_features
-from .ingest.read.graph import read_graph as read_graph
-from .ingest.read.seeds import read_labels as read_labels
-from .ingest.read.seeds import read_values as read_values
+from .ingest.read.inputs import read_features as read_features
+from .ingest.read.inputs import read_graph as read_graph
+from .ingest.read.inputs import read_labels as read_labels
+from .ingest.read.inputs import read_values as read_values
 from .learn.annotate import annotate as annotate
 from .learn.apply.newcomers import Newcomers as Newcomers
 from .learn.classification import Classification as Classification

@@ -45,7 +45,7 @@ def find_node(find: Callable[[str], T], node: str) -> T:
     """Take an id as it is, or else as our CSV spells one that looks like a formula: after an apostrophe."""
     import polars as pl
 
-    from seedreach.ingest.formats.formulas import unguarded
+    from seedreach.ingest.formats.cells import unguarded
 
     try:
         return find(node)

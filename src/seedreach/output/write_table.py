@@ -12,7 +12,7 @@ import polars as pl
 
 from seedreach.errors import InputError, import_extra
 from seedreach.graph.values import as_text, is_text
-from seedreach.ingest.formats.formulas import guarded
+from seedreach.ingest.formats.cells import guarded
 from seedreach.ingest.formats.source import FilePath
 from seedreach.output.destination import check_destination, is_stream, replacing, standard_output
 

@@ -10,7 +10,7 @@ from seedreach.errors import InputError
 from seedreach.graph.edges import Edges
 from seedreach.graph.problem import Problem
 from seedreach.graph.values import as_text, joined
-from seedreach.ingest.guess.sides import named_side
+from seedreach.ingest.guess.id_column import named_side
 from seedreach.ingest.labels.labels import Labels
 from seedreach.ingest.problem import make_seeds
 from seedreach.learn.classify import Method

@@ -9,8 +9,7 @@ import polars as pl
 import pytest
 
 import seedreach as sr
-from seedreach.ingest.edges.few import few_plain_edges
-from seedreach.ingest.edges.objects import as_edges
+from seedreach.ingest.edges.objects import as_edges, few_plain_edges
 from seedreach.ingest.options import EdgeOptions
 from tests import town
 
