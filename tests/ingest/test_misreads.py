@@ -201,6 +201,16 @@ def test_edges_below_unusual_headers(file, text):
     assert edges_of(sr.read_graph(file(text))) == [("1", "2"), ("1", "3"), ("2", "3")]
 
 
+def test_features_below_a_row_that_names_groups_of_columns(file):
+    features = sr.read_features(file("Person,Money\nnode,spend\na,1.5\nb,4\n"))
+    assert contents(described(features, "ab")) == {"spend": ("number", [1.5, 4])}
+
+
+def test_a_damaged_array_is_refused(file):
+    with pytest.raises(sr.InputError, match="cannot be read as a NumPy array"):
+        sr.read_graph(file(b"\x93NUMPY\x01\x00\x06\x00{'a':\n"))
+
+
 def test_a_time_before_the_ends_is_no_node(file):
     with warned("column"):
         graph = sr.read_graph(file("1412345600 1 2\n1412345620 1 3\n1412345641 2 3\n"))

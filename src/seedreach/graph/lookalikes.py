@@ -35,7 +35,7 @@ def first_twins(wanted: pl.Series, ids: pl.Series) -> tuple[str, str] | None:
 
 
 def normalized(text: pl.Series) -> pl.Series:
-    return text.str.normalize("NFKC").str.strip_chars()
+    return text.str.normalize("NFKC").str.replace_all("[‘’]", "'").str.strip_chars()
 
 
 def folded_text(text: pl.Series) -> pl.Series:

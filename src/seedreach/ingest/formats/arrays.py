@@ -6,6 +6,7 @@ import re
 import zipfile
 from collections.abc import Callable
 from pathlib import Path
+from tokenize import TokenError
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -115,7 +116,7 @@ def read_npy(data: bytes, source: Source) -> Array:
         flat = np.frombuffer(data, dtype, math.prod(shape), stream.tell())
         flat = flat.astype(dtype.newbyteorder("="), copy=False)
         return flat.reshape(shape, order="F" if by_columns else "C")
-    except (OverflowError, ValueError) as error:
+    except (OverflowError, SyntaxError, TokenError, TypeError, ValueError) as error:
         raise unreadable(source, "a NumPy array", error) from error
 
 

@@ -181,8 +181,12 @@ def _count_titles(rows: Sequence[Row], width: int, role: Role, recurs: Callable[
                 return at
     for at, row in enumerate(top[:-1]):
         lone = n_filled(row) == 1 and (len(row) == 1 or " " in row[0] or role == "edges") and bool(row[0])
-        # A row that only names groups of columns has nothing above the ids, and the header below it has.
-        fits = len(row) in (width, width - 1) and not lone and (any(row[:2]) or not all(top[at + 1][:2]))
+        # A row that only names groups of columns leaves the ids unnamed, and the header below names them.
+        below = top[at + 1]
+        names_groups = all(below[:2]) and not any(row[:2])
+        if role != "edges" and not naming.names_nodes(row) and not any(map(is_number, [*row, *below])):
+            names_groups |= naming.names_nodes(below[:1]) and not recurs(below[0])
+        fits = len(row) in (width, width - 1) and not lone and not names_groups
         if (
             fits
             or holds_data(row)

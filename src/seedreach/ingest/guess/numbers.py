@@ -19,7 +19,7 @@ from seedreach.wording import option, quoted, warn
 _GAP_WORDS = (*EMPTY_WORDS, "<NA>", "NaT", "-nan", "\\N", "?", "-", "--", "–", ".", "#DIV/0!", "#VALUE!", "")
 _GAPS = sorted({case(word) for word in _GAP_WORDS for case in (str, str.lower, str.upper)})
 _NUMBER = re.compile(
-    r"\(?[+−-]?[$€£¥]?-?(?i:[\d.,]*\d[\d.,]*(e[+-]?\d+)?|nan|inf|infinity)( ?[%€]| [A-Z]{3})?\)?"
+    r"\(?[+−-]?[$€£¥]?-?(?i:[\d.,]*\d([\d.,]|[\xa0\u202f]\d)*(e[+-]?\d+)?|nan|inf|infinity)( ?[%€]| [A-Z]{3})?\)?"
 )
 _SIGN = r"[A-Z]{0,2}\p{Sc}|%$"
 _UNIT = r"^([A-Z]{3}) +[(+-]?\d|\d\)? *([\p{L}°][\p{L}/²³]{0,11})$"
@@ -68,7 +68,12 @@ class NumberParser:
         if not text.str.contains(r"[^\d.,+-]").any():
             return text, 1.0
         unit = f"|^{self.unit} | *{self.unit}s?$" if self.unit else ""
-        text = text.str.replace_all(_SIGN + unit, "").str.replace("−", "-", literal=True).str.strip_chars()
+        text = (
+            text.str.replace_all(_SIGN + unit, "")
+            .str.normalize("NFKC")
+            .str.replace("−", "-")
+            .str.strip_chars()
+        )
         text = text.str.replace(r"^\( *([\d.,]+) *\)$|^- +", "-$1")  # Accountants bracket a negative amount.
         suffix = f" ?({'|'.join(_MAGNITUDES)})$"
         factors = text.str.extract(suffix).replace_strict(_MAGNITUDES, default=1.0, return_dtype=pl.Float64)
