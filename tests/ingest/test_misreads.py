@@ -259,7 +259,7 @@ def test_a_mask_is_no_list_of_ids(file):
 
 
 def test_a_list_of_which_most_is_unused_draws_a_warning(file):
-    with warned("column 1 alone, but column 2 holds nodes too"):
+    with warned("column 1 is taken for the ids, but column 2 holds nodes too"):
         read_members(file("a,b,c\nd,e,f\n"), sr.as_graph(path("abcdefg")), FileOptions())
 
 

@@ -180,10 +180,5 @@ def _with_non_members(labels: Labels, others: Labels) -> Labels:
     if not len(others.nodes):
         return labels
     values = pl.concat([labels.values, pl.repeat(NON_MEMBER, len(others.nodes), eager=True)])
-    return replace(
-        labels,
-        nodes=joined([labels.nodes, others.nodes]),
-        values=values,
-        origin=f"{labels.origin} and {others.origin}",
-        notes=(*labels.notes, *others.notes),
-    )
+    nodes, origin = joined([labels.nodes, others.nodes]), f"{labels.origin} and {others.origin}"
+    return replace(labels, nodes=nodes, values=values, origin=origin, notes=(*labels.notes, *others.notes))

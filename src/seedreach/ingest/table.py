@@ -81,7 +81,8 @@ class Table:
 
     def title(self, column: int) -> str:
         """Name a column in a message."""
-        return quoted(self.names[column]) if self.named else f"column {column + 1}"
+        name = self.names[column]
+        return (quoted(name) if name else "the row index") if self.named else f"column {column + 1}"
 
     def unused(self, used: Iterable[int | None]) -> list[int]:
         """List the other columns that hold something."""
@@ -93,7 +94,7 @@ class Table:
 
     def not_used(self, columns: Sequence[int]) -> str:
         """End a note with the columns that were left out."""
-        titles = [self.title(at) if self.names[at] else "the row index" for at in columns[:6]]
+        titles = map(self.title, columns[:6])
         return f"; not used: {', '.join(titles)}{', ...' * (len(columns) > 6)}" if columns else ""
 
     def column(self, choice: str | int, setting: str) -> int:

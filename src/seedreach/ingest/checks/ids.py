@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from seedreach.graph.graph import Graph
 from seedreach.graph.ids import SortedValues
 from seedreach.graph.lookalikes import EMPTY_WORDS, FULL_STOP, first_twins, folded_text, normalized
-from seedreach.graph.values import as_integers, as_text, is_text
+from seedreach.graph.values import as_integers, is_text
 from seedreach.ingest.guess import names as naming
 from seedreach.ingest.guess.id_column import NAMES_NODES, counts_up, id_trust, share_in_graph, share_of_nodes
 from seedreach.ingest.guess.node_list import is_exported_index
@@ -17,7 +17,6 @@ from seedreach.wording import quoted, warn
 _ROUNDED = r"^\d(\.\d+)?E\+\d\d$"
 _FROM_R = r"^\d(\.\d+)?e\+\d\d$"
 _SAMPLE_IDS = 10_000
-_FIRST_COLUMNS = 3
 
 
 def check_ids(ids: pl.Series, origin: str) -> None:
@@ -117,44 +116,32 @@ def check_stray_word(table: Table, ids: SortedValues, positions: NDArray[np.int3
         )
 
 
-def check_other_ids(table: Table, column: int, graph: Graph, how: str) -> None:
-    """Warn if a column that is not plainly named was taken for the ids, and another fits as well."""
-    taken = table.texts(column)
-    for at, cells in enumerate(table.sample[:_FIRST_COLUMNS] if len(taken) >= 5 else ()):
-        if at == column or not (is_text(cells) or cells.dtype.is_integer()):
-            continue
-        # An exported index is no rival to a name such as "person", or to ids in their own order.
-        if is_row_index(table.names[at]) and naming.is_column_word(table.names[column]):
-            continue
-        if not (is_row_index(table.names[at]) or counts_up(taken)) or taken.equals(
-            ids := as_text(cells).drop_nulls()
-        ):
-            continue
-        if ids.n_unique() == len(taken) and share_in_graph(ids, graph) >= share_in_graph(taken, graph):
-            chosen, other = (
-                table.title(one) if table.names[one] else "the row index" for one in (column, at)
-            )
-            warn(
-                f"{table.origin}: {chosen} is taken for the ids, but {other} holds nodes too. Name the "
-                f"column of ids with {how}."
-            )
-            return
+def check_other_ids(table: Table, column: int, graph: Graph, remedy: str) -> None:
+    """Warn if the ids could be in a count of the rows, such as an exported index, or in another column."""
+    taken, is_named = table.texts(column), naming.is_column_word(table.names[column])
+    for at, cells in enumerate(table.sample[:3] if len(taken) >= 5 else ()):
+        is_rival = not is_named if is_row_index(table.names[at]) else counts_up(taken)
+        is_rival = is_rival and (is_text(cells) or cells.dtype.is_integer()) and cells.count() == len(taken)
+        if is_rival and _are_other_nodes(table.texts(at), taken, graph, share_in_graph(taken, graph)):
+            _warn_of_columns(table, column, at, remedy)
+
+
+def _are_other_nodes(ids: pl.Series, taken: pl.Series, graph: Graph, least_share: float) -> bool:
+    return ids.is_unique().all() and not ids.equals(taken) and share_of_nodes(ids, graph) >= least_share
+
+
+def _warn_of_columns(table: Table, taken: int, other: int, remedy: str) -> None:
+    warn(
+        f"{table.origin}: {table.title(taken)} is taken for the ids, but {table.title(other)} holds nodes "
+        f"too. {remedy}"
+    )
 
 
 def check_list(table: Table, column: int, graph: Graph, remedy: str) -> None:
     """Warn if a list of nodes was taken from one column, though others hold as many."""
-    if table.named and id_trust(table, column, graph) >= NAMES_NODES:
-        return
-    taken = as_text(table.sample[column])
-    others = {at: table.texts(at) for at in table.unused([column]) if not is_exported_index(table, at)}
-    full = [
-        at
-        for at, ids in others.items()
-        if ids.is_unique().all() and share_of_nodes(ids, graph) > 0.8 and not ids.equals(taken)
-    ]
+    taken, is_named = table.texts(column), table.named and id_trust(table, column, graph) >= NAMES_NODES
+    others = [] if is_named else [at for at in table.unused([column]) if not is_exported_index(table, at)]
+    others = [at for at in others if _are_other_nodes(table.texts(at), taken, graph, 0.8)]
     # In a row or two, a number may be that of a node by chance.
-    if sum(len(others[at]) for at in full) >= max(taken.count() / 2, 3):
-        warn(
-            f"{table.origin}: the ids are taken from {table.title(column)} alone, but {table.title(full[0])} "
-            f"holds nodes too. {remedy}"
-        )
+    if sum(len(table.texts(at)) for at in others) >= max(len(taken) / 2, 3):
+        _warn_of_columns(table, column, others[0], remedy)

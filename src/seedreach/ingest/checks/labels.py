@@ -27,7 +27,6 @@ from seedreach.wording import counted, listed, option, quoted, warn
 # Fewer edges or classes than this make a toy, in which any shape is likely.
 _FEW = 5
 _MANY_CLASSES = 20
-_PASS_HEADER = "pass --header (in Python, read_graph(..., header=True)); if not, --no-header silences this."
 _EDGES_FIRST = "The edges come first, then the labels."
 
 
@@ -49,12 +48,8 @@ def check_reading(graph: Graph, labels: Labels | None = None, seeds: Seeds | Non
         classes = as_series(seeds.classes)
         check_words(labels, classes, covers_graph=len(seeds) >= 0.9 * graph.n_nodes)
         doubts += [_off_by_one(graph, labels, seeds), _row_that_is_no_label(graph, labels, classes)]
-        doubts.append(
-            _members_as_labels(graph, labels, classes)
-            or _edges_as_labels(graph, labels, classes)
-            or _measurements(labels, seeds, classes)
-            or _names_as_labels(labels, seeds)
-        )
+        unlike_classes = _nodes_as_classes(graph, labels, classes) or _measurements(labels, seeds, classes)
+        doubts.append(unlike_classes or _names_as_labels(labels, seeds))
     for doubt in filter(None, doubts):
         warn(doubt)
 
@@ -95,19 +90,17 @@ def better_columns(graph: Graph, labels: Labels, positions: NDArray[np.int64]) -
                 f"pass --node {quoted(title)} (in Python, read_labels(..., node={title!r}))."
             )
     members = as_text(labels.values)
-    if (
-        not found
-        and members.n_unique() > as_text(labels.nodes).n_unique()
-        and share_in_graph(members, graph) > 0.8
-    ):
+    has_more = not found and members.n_unique() > as_text(labels.nodes).n_unique()
+    if has_more and share_in_graph(members, graph) > 0.8:
         return f"If a row is a class and its members, pass {layout_option('labels', 'communities')}."
     if graph.reading is None:
         return None
     absent = fingerprints(labels.nodes.filter(positions < 0))
-    holding = [  # NumPy 2.0 overflows on hashes unless it sorts them.
-        title
-        for title, cells in graph.reading.other_columns
-        if 2 * np.isin(cells, absent, kind="sort").sum() >= min(len(cells), len(absent))
+    n_absent, columns = len(absent), graph.reading.other_columns  # NumPy 2.0 overflows on unsorted hashes.
+    holding = [
+        name
+        for name, ids in columns
+        if 2 * np.isin(ids, absent, kind="sort").sum() >= min(len(ids), n_absent)
     ]
     if not holding:
         return None
@@ -121,43 +114,35 @@ def _row_that_is_no_edge(graph: Graph, seeds: Seeds | None) -> str | None:
     """A header, a line of counts or a total that is read as an edge makes a component of its own."""
     if (reading := graph.reading) is None or graph.n_edges <= _FEW:
         return None
-    if reading.first_row and _stands_alone(graph, reading.first_row, seeds):
-        return (
-            f"{reading.origin}: the first row, {quoted(', '.join(reading.first_row))}, is read as an edge, "
-            f"but no other edge touches it. If it is a header or a count, remove it or {_PASS_HEADER}"
-        )
-    if reading.first_row and _reaches_past_the_last_node(graph, reading.first_row):
-        return (
-            f"{reading.origin}: the first row, {quoted(', '.join(reading.first_row))}, is read as an edge. "
-            f"If it counts the nodes and the edges, remove it or {_PASS_HEADER}"
-        )
-    if reading.odd_row and _stands_alone(graph, reading.odd_row, seeds):
-        return (
-            f"{reading.origin}: the row {quoted(', '.join(reading.odd_row))} is read as an edge, but no "
-            "other edge touches it. If it is not data, remove it."
-        )
+    for row in filter(None, (reading.first_row, reading.odd_row)):
+        is_first, is_alone = row is reading.first_row, _stands_alone(graph, row, seeds)
+        if is_alone or (is_first and _counts_the_graph(graph, row)):
+            why = (
+                ", but no other edge touches it. If it is not data"
+                if is_alone
+                else ". If it counts the nodes and the edges"
+            )
+            header = f" or pass {option('header', 'True')}; if not, --no-header silences this" * is_first
+            shown = f"{'first row,' if is_first else 'row'} {quoted(', '.join(row))}{',' * is_first}"
+            return f"{reading.origin}: the {shown} is read as an edge{why}, remove it{header}."
     return None
 
 
-def _reaches_past_the_last_node(graph: Graph, row: tuple[str, str]) -> bool:
+def _counts_the_graph(graph: Graph, row: tuple[str, str]) -> bool:
     """Counts that are a little off join the last of the nodes 1 to n to one far beyond it."""
-    keys = graph.ids.sides[0].keys
-    if graph.two_mode or not keys.dtype.is_integer() or len(keys) <= _FEW:
+    keys, n_others = graph.ids.sides[0].keys, graph.n_nodes - 1
+    if graph.two_mode or not keys.dtype.is_integer() or n_others < _FEW:
         return False
     return (
-        row == (str(len(keys) - 1), str(keys[-1]))
-        and (keys[0], keys[-2]) == (1, len(keys) - 1)
+        row == (str(n_others), str(keys[-1]))
+        and (keys[0], keys[-2]) == (1, n_others)
         and keys[-1] > len(keys)
     )
 
 
 def _row_that_is_no_label(graph: Graph, labels: Labels, classes: pl.Series) -> str | None:
     """A header, a count or a total that is read as a label has a class of its own, unlike the others."""
-    if (
-        labels.numbering is not None
-        or labels.column_name is None
-        or not 2 < len(classes) <= len(labels.nodes) / 2
-    ):
+    if labels.numbering or labels.column_name is None or not 2 < len(classes) <= len(labels.nodes) / 2:
         return None
     names = as_text(classes)
     odd = names.filter(odd_ones(names.cast(pl.Float64, strict=False)))
@@ -167,16 +152,38 @@ def _row_that_is_no_label(graph: Graph, labels: Labels, classes: pl.Series) -> s
         is_new = row == 0 and not labels.doubt and _has_no_edge(graph, node)
         is_odd = value in odd and (row == 0 or _has_no_edge(graph, node))
         if (is_new or is_odd) and (as_text(labels.values) == value).sum() == 1:
+            remedy = (
+                "a total, remove it" if row else "a header, pass --labels-header (in Python, header=True)"
+            )
             return (
                 f"{labels.origin}: {quoted(f'{node[0]}, {value}')} is read as a node and its label, but no "
-                "other node has that label. If the row is "
-                + (
-                    "a total, remove it."
-                    if row
-                    else "a header, pass --labels-header (in Python, header=True)."
-                )
+                f"other node has that label. If the row is {remedy}."
             )
     return None
+
+
+def _nodes_as_classes(graph: Graph, labels: Labels, classes: pl.Series) -> str | None:
+    """Edges, or two lists of members below their classes, are read as nodes that have a node for a class."""
+    if labels.column_name is None or "label" in labels.settled:
+        return None
+    names = [labels.id_name or "", labels.column_name]
+    may_be_classes = all(
+        name and not naming.is_column_word(name) and not naming.is_id(name) for name in names
+    )
+    are_lists = (
+        may_be_classes and len(classes) == len(labels.nodes) and not {"node", "layout"} & labels.settled
+    )
+    if (
+        are_lists
+        and share_in_graph(classes, graph) == 1
+        and set(as_text(classes)).isdisjoint(as_text(labels.nodes))
+    ):
+        seen = f"both columns hold nodes. If each is a class, pass {layout_option('labels', 'members')}."
+    elif _are_nodes(classes, graph):
+        seen = f"looks like edges: its classes are ids, such as {listed(classes, 3)}. {_EDGES_FIRST}"
+    else:
+        return None
+    return f"{labels.origin} is read as labels, but {seen} If not, {option('label')} silences this."
 
 
 def _has_no_edge(graph: Graph, node: pl.Series) -> bool:
@@ -212,39 +219,12 @@ def _off_by_one(graph: Graph, labels: Labels, seeds: Seeds) -> str | None:
     keys = graph.ids.sides[0].keys
     if not keys.dtype.is_integer() or (keys[0], keys[-1]) != (0, last) or np.ptp(seeds.nodes) != last - 1:
         return None
-    indptr, indices, _ = graph.adjacency("forward")
     first = int(seeds.nodes[0])
-    lone = last * first
-    if indptr[lone + 1] > indptr[lone] or lone in indices:
+    if not _has_no_edge(graph, pl.Series([last * first])):
         return None
     return (
         f"the nodes in {labels.origin} count from {first}, and those with edges from {1 - first}. "
         "If they are the same nodes, number them alike."
-    )
-
-
-def _members_as_labels(graph: Graph, labels: Labels, classes: pl.Series) -> str | None:
-    """Two lists of members, each below its class, are read as nodes that have another node for a class."""
-    names = [labels.id_name or "", labels.column_name or ""]
-    if not all(names) or {"label", "node", "layout"} & labels.settled or len(classes) < len(labels.nodes):
-        return None
-    if any(naming.is_column_word(name) or naming.is_id(name) for name in names):
-        return None
-    if share_in_graph(classes, graph) < 1 or as_text(classes).is_in(as_text(labels.nodes).implode()).any():
-        return None
-    return (
-        f"{labels.origin}: {quoted(names[1])} is read as the labels of {quoted(names[0])}, but both hold "
-        f"nodes. If each column lists a class's members, pass {layout_option('labels', 'members')}; "
-        "if not, --label silences this."
-    )
-
-
-def _edges_as_labels(graph: Graph, labels: Labels, classes: pl.Series) -> str | None:
-    if labels.column_name is None or "label" in labels.settled or not _are_nodes(classes, graph):
-        return None
-    return (
-        f"{labels.origin} is read as labels, but looks like edges: its {len(classes):,} classes are ids, "
-        f"such as {listed(classes, 3)}. {_EDGES_FIRST} If these are labels, {option('label')} silences this."
     )
 
 

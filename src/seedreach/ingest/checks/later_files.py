@@ -54,10 +54,8 @@ def check_values(known: Feature, recipe: ColumnRecipe, later: Feature, origin: s
             numbers > high + margin
         )
         if 2 * far.sum() > len(numbers):
-            shown = [
-                np.datetime64(int(x), "D") if known.kind == "date" and abs(x) < 1e7 else f"{x:g}"
-                for x in (numbers[far][0], low, high)
-            ]
+            spell = (lambda days: np.datetime64(int(days), "D")) if known.kind == "date" else "{:g}".format
+            shown = [spell(number) for number in (numbers[far][0], low, high)]
             warn(
                 f"{origin}: {name} has values such as {shown[0]}, far from the model's, which run from "
                 f"{shown[1]} to {shown[2]}. Check that they have the same unit."

@@ -117,11 +117,9 @@ class SeedSample:
         n_present, n_members = present.sum(axis=0)[both.row], labels.sum(axis=0)[both.col]
         n_seeds, n_classes = labels.shape
         n_wrong = n_present + n_members - 2 * both.data
-        ways = (
-            special.gammaln(n_seeds + 1)
-            - special.gammaln(n_members + 1)
-            - special.gammaln(n_seeds - n_members + 1)
-        )
+        ways = -special.betaln(n_members + 1, n_seeds - n_members + 1) - np.log(
+            n_seeds + 1
+        )  # Of choosing members.
         unlikely = n_wrong * np.log(n_seeds) - ways + np.log(n_classes) < self.log_limit - np.log(100)
         close = n_wrong <= 0.01 * np.minimum(n_members, n_seeds - n_members)
         return [int(at) for at in np.unique(both.row[unlikely & close])]
@@ -139,11 +137,9 @@ def check_giveaways(problem: Problem, values: Array) -> None:
     chosen = np.random.default_rng(0).permutation(len(values))[:_JUDGED_SEEDS]
     nodes, values = problem.seeds.nodes[chosen], values[chosen]
     limit = FALSE_ALARMS / sum(len(one.columns) if one.kind == "vector" else 1 for one in problem.features)
+    columns = ((one.kind, *named) for one in problem.features for named in _columns_of(one, nodes))
     telling = [
-        name
-        for feature in problem.features
-        for name, column in _columns_of(feature, nodes)
-        if _tells(column, values, limit, ordered=feature.kind != "category")
+        name for kind, name, cells in columns if _tells(cells, values, limit, ordered=kind != "category")
     ]
     if telling:
         warn(

@@ -16,16 +16,9 @@ from seedreach.graph.reading import Reading, fingerprints
 from seedreach.graph.values import as_integers, as_text, is_text, joined, without_float_spelling
 from seedreach.ingest.checks.ids import check_ids, check_stray_word
 from seedreach.ingest.edges.matrices import edges_of_matrix_table
+from seedreach.ingest.guess import edge_columns
 from seedreach.ingest.guess import names as naming
 from seedreach.ingest.guess.cell_lists import list_cells
-from seedreach.ingest.guess.edge_columns import (
-    EdgeColumns,
-    as_before,
-    choose_columns,
-    describe_columns,
-    looks_like_ratings,
-    with_ends_of_names,
-)
 from seedreach.ingest.guess.names import may_be_two_kinds
 from seedreach.ingest.guess.numbers import read_amounts
 from seedreach.ingest.options import UNWEIGHTED, EdgeOptions
@@ -47,11 +40,11 @@ _LAYOUT_MEANINGS = {
 
 def edges_of_table(table: Table, options: EdgeOptions) -> Edges:
     """Check the rows of an edge table, and number its nodes."""
-    table = with_ends_of_names(table) if options.source is None else table
-    options = as_before(table, options)
+    table = edge_columns.with_ends_of_names(table) if options.source is None else table
+    options = edge_columns.as_before(table, options)
     if not options.names_ends and (matrix := edges_of_matrix_table(table, options)):
         return matrix
-    chosen = choose_columns(table, options)
+    chosen = edge_columns.choose_columns(table, options)
     edges = edges_of_columns(table, chosen, options)
     others = [
         (table.names[at], fingerprints(cells))
@@ -81,7 +74,7 @@ def _ends_of_row(edges: Edges, row: int) -> tuple[str, str]:
     return source, target
 
 
-def edges_of_columns(table: Table, chosen: EdgeColumns, options: EdgeOptions) -> Edges:
+def edges_of_columns(table: Table, chosen: edge_columns.EdgeColumns, options: EdgeOptions) -> Edges:
     """Check the rows, and number the nodes, once the columns are chosen."""
     if table.doubt:
         warn(f"{table.origin}: {table.doubt}")
@@ -94,7 +87,7 @@ def edges_of_columns(table: Table, chosen: EdgeColumns, options: EdgeOptions) ->
         remedy = f"Correct it, or ignore the weights with {UNWEIGHTED}."
         known = options.recipe.column("weight")
         weights, cells = read_amounts(table, columns.pop(chosen.weight), "weight", remedy, rows, known)
-    notes = [*table.notes, describe_columns(table, chosen, cells)]
+    notes = [*table.notes, edge_columns.describe_columns(table, chosen, cells)]
     recipe = table.recipe(source=chosen.source, target=chosen.target, weight=chosen.weight)
     reading = Reading(
         table.origin, recipe=to_json(replace(recipe, columns={"weight": cells} if cells.kind else {}))
@@ -119,9 +112,9 @@ def edges_of_columns(table: Table, chosen: EdgeColumns, options: EdgeOptions) ->
 
     ids, positions = _numbered(table, ends)
     sources, targets = np.split(positions, 2)
-    unsure = may_be_two_kinds(*names, numbered=ids.keys.dtype.is_integer()) or looks_like_ratings(
-        table, chosen
-    )
+    unsure = may_be_two_kinds(
+        *names, numbered=ids.keys.dtype.is_integer()
+    ) or edge_columns.looks_like_ratings(table, chosen)
     if options.bipartite is None and unsure and _share_a_node(sources, targets):
         warn(
             f"{table.origin}: an id in {table.title(chosen.source)} and the same id in "
@@ -153,7 +146,9 @@ def _numbered(table: Table, columns: list[pl.Series]) -> tuple[SortedValues, NDA
     return replace(ids, values=table.as_given(ids.values)), codes
 
 
-def _rows_with_edges(table: Table, chosen: EdgeColumns, sources: pl.Series, targets: pl.Series) -> pl.Series:
+def _rows_with_edges(
+    table: Table, chosen: edge_columns.EdgeColumns, sources: pl.Series, targets: pl.Series
+) -> pl.Series:
     no_source, no_target = blank(sources), blank(targets)
     if (half := no_source ^ no_target).any():
         row = int(half.arg_true()[0])

@@ -96,11 +96,8 @@ class Collector:
                 parts.append(f"{kind}{name} ({counted(len(features[0].columns), _UNITS[kind])}){how}")
             else:
                 parts.append(f"{kind} {_shown([feature.name for feature in features])}{how}")
-        return [
-            *parts,
-            *self.remarks,
-            *(f"left out {_shown(names)} ({why})" for why, names in self.left_out.items()),
-        ]
+        left_out = (f"left out {_shown(names)} ({why})" for why, names in self.left_out.items())
+        return [*parts, *self.remarks, *left_out]
 
 
 def _shown(names: list[str]) -> str:

@@ -11,16 +11,10 @@ from seedreach.graph.problem import Problem
 from seedreach.graph.values import as_integers
 from seedreach.ingest.checks.ids import check_other_ids
 from seedreach.ingest.features.source import FeatureSource
+from seedreach.ingest.guess import id_column
 from seedreach.ingest.guess import names as naming
-from seedreach.ingest.guess.id_column import (
-    NAMES_NODES,
-    SURE,
-    Match,
-    best_column,
-    id_candidates,
-    id_trust,
-    likely_side,
-)
+from seedreach.ingest.guess.header import header_doubt
+from seedreach.ingest.guess.id_column import share_in_graph
 from seedreach.ingest.table import Table, blank, is_row_index
 from seedreach.wording import counted, listed, quoted, warn
 
@@ -28,28 +22,32 @@ _NODE_OPTION = "--feature-node (in Python, node=)"
 _IF_HEADER = " If the first row is a header, pass --features-header (in Python, header=True)."
 
 
-def match_rows(source: FeatureSource, problem: Problem) -> Match:
-    """Match a source to a graph, or say why it does not fit."""
+def match_rows(source: FeatureSource, problem: Problem) -> id_column.Match:
+    """id_column.Match a source to a graph, or say why it does not fit."""
     table, graph = source.data, problem.graph
     if not isinstance(table, Table):
         return _by_position(source.origin, table.shape[0], problem)
-    candidates = id_candidates(table, graph) if source.node is None else [source.node]
-    match, column, n_found = best_column(table, candidates, graph)
+    candidates = id_column.id_candidates(table, graph) if source.node is None else [source.node]
+    match, column, n_found = id_column.best_column(table, candidates, graph)
 
     n_rows = len(table.fetch([column])[0])
     if not n_rows:
         raise InputError(f"there are no rows in {source.origin}. Give a row for each node.")
-    trust = SURE if source.node is not None or table.lists_nodes else id_trust(table, column, graph)
-    if trust < SURE:
+    trust = (
+        id_column.SURE
+        if source.node is not None or table.lists_nodes
+        else id_column.id_trust(table, column, graph)
+    )
+    if trust < id_column.SURE:
         # A column of ages or of counts may hold nothing but the numbers of some nodes.
         like_ids = len(match.ids) == n_rows and n_found >= (n_rows if trust < 1 else n_rows / 2)
-        if trust == NAMES_NODES and column == table.others()[0] and 2 * n_found > len(match.ids):
+        if trust == id_column.NAMES_NODES and column == table.others()[0] and 2 * n_found > len(match.ids):
             like_ids = True  # Its nodes have several rows.
         if (not like_ids and _numberings(n_rows, problem)) or len(table.names) == 1:
             return _by_position(
                 source.origin, n_rows, problem, may_have_header=table.from_text and not table.named
             )
-    if not len(match.ids) and trust == SURE and blank(table.fetch([column])[0]).all():
+    if not len(match.ids) and trust == id_column.SURE and blank(table.fetch([column])[0]).all():
         raise InputError(f"{source.origin}: {table.title(column)} is empty. Fill in each row's node.")
     if not n_found:
         raise InputError(
@@ -68,28 +66,18 @@ def match_rows(source: FeatureSource, problem: Problem) -> Match:
             f"and if it is not, name it with {_NODE_OPTION}."
         )
     if trust < 2:
-        check_other_ids(table, column, graph, _NODE_OPTION)
+        check_other_ids(table, column, graph, f"Name their column with {_NODE_OPTION}.")
     if table.doubt:
         _check_header(table, match, graph)
     return replace(match, sides=_sides(source.origin, match.ids, table.names[column], problem))
 
 
-def _check_header(table: Table, match: Match, graph: Graph) -> None:
+def _check_header(table: Table, match: id_column.Match, graph: Graph) -> None:
     """Settle a doubt about the first row by whether it starts with a node."""
-    first = (
-        pl.Series([table.names[match.column or 0]]) if table.named else match.ids[int(match.codes[0]) :][:1]
-    )
-    is_node = any(side.find(first)[0] >= 0 for side in graph.ids.sides)
-    if table.named and is_node:
-        warn(
-            f"{table.origin}: the row of {quoted(first[0])} is read as a header. If it is data, pass "
-            "--no-features-header (in Python, header=False)."
-        )
-    elif not (table.named or is_node or first.cast(pl.String).str.contains(r"^\d+$")[0]):
-        warn(
-            f"{table.origin}: the row of {quoted(first[0])} is read as data. If it is a header, pass "
-            "--features-header (in Python, header=True)."
-        )
+    first = table.names[match.column or 0] if table.named else str(match.ids[int(match.codes[0])])
+    is_node = share_in_graph(pl.Series([first]), graph) > 0
+    if is_node if table.named else not (is_node or first.isdecimal()):
+        warn(f"{table.origin}: the row of {header_doubt([first], 'features', is_header=table.named)}")
 
 
 def _check_nameless_rows(table: Table, column: int) -> None:
@@ -111,7 +99,7 @@ def _sides(origin: str, ids: pl.Series, id_name: str, problem: Problem) -> tuple
     if (first.find(second.values) < 0).all():
         return tuple(side for side in sorted((0, 1), key=lambda side: -n_found[side]) if n_found[side])
     # The side that gets labels need not be the one with features, so --side is no remedy here.
-    side, is_unsure = likely_side(graph, ids, id_name)
+    side, is_unsure = id_column.likely_side(graph, ids, id_name)
     whole = [at for at in (0, 1) if n_found[at] == len(ids) == len(graph.ids.sides[at])]
     if is_unsure and len(whole) == 1:
         return (whole[0],)
@@ -140,7 +128,9 @@ def _numberings(n_rows: int, problem: Problem) -> list[tuple[bool, int, int]]:
     return [(guess, side, first) for guess, _, _, side, first in sorted(ways)]
 
 
-def _by_position(origin: str, n_rows: int, problem: Problem, *, may_have_header: bool = False) -> Match:
+def _by_position(
+    origin: str, n_rows: int, problem: Problem, *, may_have_header: bool = False
+) -> id_column.Match:
     ways, graph = _numberings(n_rows, problem), problem.graph
     if not ways:
         first, last = graph.ids.take([problem.targets[0], problem.targets[-1]])
@@ -157,4 +147,4 @@ def _by_position(origin: str, n_rows: int, problem: Problem, *, may_have_header:
             "lacks the first or the last of those. If they are not, give a table with a column of ids."
         )
     rows = np.arange(n_rows)
-    return Match(pl.Series(rows + first), (side,), rows, rows)
+    return id_column.Match(pl.Series(rows + first), (side,), rows, rows)

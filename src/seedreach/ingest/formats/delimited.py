@@ -118,11 +118,8 @@ def _schema(layout: Layout) -> dict[str, type[pl.String]]:
 
 
 def _has_short_row(rows: pl.DataFrame) -> bool:
-    return bool(
-        rows.select(
-            (pl.any_horizontal(pl.all().is_null()) & pl.any_horizontal(pl.all().is_not_null())).any()
-        ).item()
-    )
+    has_gap, has_cell = (pl.any_horizontal(cells) for cells in (pl.all().is_null(), pl.all().is_not_null()))
+    return bool(rows.select((has_gap & has_cell).any()).item())
 
 
 def _parse_irregular(text: bytes, layout: Layout, place: Callable[[int], str]) -> Block:
@@ -208,14 +205,10 @@ def parse_columns(source: Source, spans: list[slice], layout: Layout) -> Table:
     with ThreadPoolExecutor(min(pl.thread_pool_size(), 8)) as pool:
         blocks = list(pool.map(parse, spans))
     locate = source.locate
-    return text_table(
-        name,
-        layout.names,
-        [_concatenated([block.rows[:, at] for block in blocks]) for at in range(layout.width)],
-        locate=lambda row: locate(layout.first_line + row),
-        separator=layout.separator,
-        notes=_notes(layout, blocks, name),
-        doubt=layout.doubt,
+    columns = [_concatenated([block.rows[:, at] for block in blocks]) for at in range(layout.width)]
+    table = text_table(name, layout.names, columns, separator=layout.separator, doubt=layout.doubt)
+    return replace(
+        table, locate=lambda row: locate(layout.first_line + row), notes=_notes(layout, blocks, name)
     )
 
 

@@ -57,14 +57,7 @@ def read_networkx_edge_list(data: bytes, name: str) -> Table:
             f"{name}, line {row + 1}: {quoted(lines[row])} is not two ids and their attributes. "
             "If ids contain spaces, write the graph with networkx.write_graphml."
         )
-    keys = (
-        attributes.str.extract_all(r"[{ ]'\w+': ")
-        .explode()
-        .drop_nulls()
-        .unique()
-        .str.slice(2)
-        .str.strip_suffix("': ")
-    )
+    keys = attributes.str.extract_all(r"[{ ]'\w+': ").explode().drop_nulls().unique().str.extract(r"(\w+)")
     names, columns = ["source", "target"], [sources, targets]
     for key in sorted(keys)[:100]:
         cells = attributes.str.extract(rf"[{{ ]'{key}': (?:np\.\w+\()?([^,)}}]*)")

@@ -35,14 +35,17 @@ def stacked(name: str, read: Sequence[tuple[Part, Table]]) -> Table:
     lengths = [len(next(iter(piece.values()))) for piece in pieces]
     columns = [_stacked_column([piece.get(title) for piece in pieces], lengths) for title in names]
     make = text_table if tables[0].from_text else table_of
+    whole = make(name, names if tables[0].named else None, columns)
+    locate = joined_locator([table.locate for table in tables], lengths)
+    notes = tuple(dict.fromkeys(note for table in tables for note in table.notes))
     return replace(
-        make(name, names if tables[0].named else None, columns),
-        locate=joined_locator([table.locate for table in tables], lengths),
-        separator=tables[0].separator,
-        decimal=tables[0].decimal,
-        doubt=tables[0].doubt,
-        layout=tables[0].layout,
-        notes=tuple(dict.fromkeys(note for table in tables for note in table.notes)),
+        tables[0],
+        origin=name,
+        names=whole.names,
+        columns=columns,
+        sample=whole.sample,
+        locate=locate,
+        notes=notes,
     )
 
 
@@ -60,21 +63,15 @@ def _columns(part: Part, table: Table) -> dict[str, pl.Series]:
 
 
 def _stacked_column(pieces: Sequence[pl.Series | None], lengths: Sequence[int]) -> pl.Series:
-    types = {piece.dtype for piece in pieces if piece is not None and piece.count()}
-    if pl.Object in types or (len(types) > 1 and any(dtype.is_nested() for dtype in types)):
-        cells = [
-            [None] * n if piece is None else piece.to_list() for piece, n in zip(pieces, lengths, strict=True)
-        ]
-        return pl.Series([cell for piece in cells for cell in piece], dtype=pl.Object)
-    alike = len(types) < 2 or all(dtype.is_numeric() for dtype in types)
-    frames = [
-        (
-            pl.repeat(None, n, eager=True)
-            if piece is None or not piece.count()
-            else (piece if alike else as_text(piece))
-        ).to_frame("cells")
+    filled = [
+        pl.repeat(None, n, eager=True) if piece is None or not piece.count() else piece
         for piece, n in zip(pieces, lengths, strict=True)
     ]
+    types = {piece.dtype for piece in filled if piece.count()}
+    if pl.Object in types or (len(types) > 1 and any(dtype.is_nested() for dtype in types)):
+        return pl.Series([cell for piece in filled for cell in piece.to_list()], dtype=pl.Object)
+    alike = len(types) < 2 or all(dtype.is_numeric() for dtype in types)
+    frames = [(piece if alike else as_text(piece)).to_frame("cells") for piece in filled]
     return pl.concat(frames, how="vertical_relaxed").to_series()
 
 

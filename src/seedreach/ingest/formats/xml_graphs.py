@@ -108,14 +108,12 @@ class Listing:
         """Return all that was added, with defaults where a value is missing."""
         place = {node: at for at, node in enumerate(dict.fromkeys([*self._nodes, *self._ends]))}
         edge_attributes = _columns(self._edges, edge_defaults)
-        return ListedGraph(
-            self.origin,
-            pl.Series(list(place), dtype=pl.String),
-            as_ends([place[node] for node in self._ends]),
-            np.array(self._undirected, dtype=bool),
-            _columns([self._nodes.get(node, {}) for node in place], node_defaults),
-            {name: cells for name, cells in edge_attributes.items() if name not in ("id", "networkx_key")},
-        )
+        nodes, ends = pl.Series(list(place), dtype=pl.String), as_ends([place[node] for node in self._ends])
+        on_nodes = _columns([self._nodes.get(node, {}) for node in place], node_defaults)
+        on_edges = {
+            name: cells for name, cells in edge_attributes.items() if name not in ("id", "networkx_key")
+        }
+        return ListedGraph(self.origin, nodes, ends, np.array(self._undirected, bool), on_nodes, on_edges)
 
 
 def _columns(records: list[Record], defaults: Record) -> dict[str, list[Any]]:

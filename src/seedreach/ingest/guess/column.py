@@ -9,19 +9,8 @@ import polars as pl
 from seedreach.errors import InputError
 from seedreach.graph.features import Kind
 from seedreach.graph.values import as_series, as_text, is_text
+from seedreach.ingest.guess import cell_lists
 from seedreach.ingest.guess import names as naming
-from seedreach.ingest.guess.cell_lists import (
-    ENTRIES,
-    as_lists,
-    find_mark,
-    first_mark,
-    looks_bracketed,
-    looks_like_vectors,
-    mean_length,
-    of_json,
-    of_objects,
-    without_calls,
-)
 from seedreach.ingest.guess.dates import DateParser
 from seedreach.ingest.guess.kinds import how_to_set
 from seedreach.ingest.guess.names import NO_WORDS, YES_WORDS
@@ -81,12 +70,12 @@ class Parsed(NamedTuple):
 def plain_cells(cells: pl.Series) -> pl.Series:
     """Give cells one of a few types, with null for an empty one."""
     if cells.dtype == pl.Object:
-        cells = of_objects(cells)
+        cells = cell_lists.of_objects(cells)
     if cells.dtype == pl.Binary:
         cells = "0x" + cells.bin.encode("hex")
     if is_text(cells):
         text = cells.cast(pl.String).str.strip_chars().replace("", None)
-        return of_json(text) if text.str.starts_with("{").all() else text
+        return cell_lists.of_json(text) if text.str.starts_with("{").all() else text
     return cells.cast(pl.Float64) if cells.dtype == pl.Decimal else cells
 
 
@@ -95,7 +84,7 @@ def unnested(column: Column, *, always: bool = False) -> list[Column]:
     cells, inside = column.cells, []
     if cells.dtype == pl.Struct:
         inside = [as_series(one) for one in cells.struct.unnest()]
-    elif cells.dtype == ENTRIES:
+    elif cells.dtype == cell_lists.ENTRIES:
         entries = cells.to_frame("entry").with_row_index().explode("entry").drop_nulls().unnest("entry")
         keys = entries["key"].unique().sort()
         if always or 2 * len(entries) > len(keys) * cells.count():
@@ -122,7 +111,7 @@ def read_column(column: Column, given: str | None) -> Parsed:
             return _with_kind_of_numbers(numbers.fill_nan(None), ColumnRecipe("number", decimal))
     kind = cast(Kind, given or _detect(column))
     if cells.dtype.is_nested() and kind not in ("list", "vector", "counts"):
-        if kind not in ("text", "category") or cells.dtype == ENTRIES:
+        if kind not in ("text", "category") or cells.dtype == cell_lists.ENTRIES:
             column.refuse(int(cells.is_not_null().arg_max() or 0), f"holds several values, not a {kind}")
         cells = cells.cast(pl.List(pl.String)).list.join(" ")
     if kind in ("category", "text"):
@@ -132,16 +121,18 @@ def read_column(column: Column, given: str | None) -> Parsed:
         return Parsed(kind, cells, ColumnRecipe(kind))
     if kind in ("list", "vector", "counts") and (kind == "list" or _holds_several(cells)):
         mark = column.recipe.separator
-        if kind == "list" and cells.dtype == pl.String and not looks_bracketed(without_calls(cells)):
-            mark = mark or first_mark(cells)
+        if (
+            kind == "list"
+            and cells.dtype == pl.String
+            and not cell_lists.looks_bracketed(cell_lists.without_calls(cells))
+        ):
+            mark = mark or cell_lists.first_mark(cells)
         kind, cells = _read_several(column, kind, given is None, mark)
         return Parsed(kind, cells, ColumnRecipe(kind, separator=mark))
     values, recipe = _read_scalars(column, kind, given is not None)
-    return (
-        _with_kind_of_numbers(values, recipe)
-        if given is None and kind == "number"
-        else Parsed(kind, values, recipe)
-    )
+    if given is None and kind == "number":
+        return _with_kind_of_numbers(values, recipe)
+    return Parsed(kind, values, recipe)
 
 
 def _with_kind_of_numbers(numbers: pl.Series, recipe: ColumnRecipe) -> Parsed:
@@ -194,10 +185,14 @@ def _detect(column: Column) -> Kind:
                 return kind
     if judged.str.contains(_INTERVAL).all():
         return "category"
-    if looks_like_vectors(judged) or looks_bracketed(without_calls(judged)) or find_mark(judged):
+    if (
+        cell_lists.looks_like_vectors(judged)
+        or cell_lists.looks_bracketed(cell_lists.without_calls(judged))
+        or cell_lists.find_mark(judged)
+    ):
         return "list"
     varied = 2 * len(distinct) > len(filled) or len(distinct) > 200
-    return "text" if mean_length(judged) >= (1.8 if varied else 8) else "category"
+    return "text" if cell_lists.mean_length(judged) >= (1.8 if varied else 8) else "category"
 
 
 def _fits(cells: pl.Series, values: pl.Series) -> bool:
@@ -227,11 +222,8 @@ def _check_digits(column: Column, kind: Kind) -> None:
 
 def as_truths(cells: pl.Series) -> pl.Series:
     """Read true and false as 1 and 0."""
-    return (
-        cells.cast(pl.String)
-        .str.to_lowercase()
-        .replace_strict(_TRUTHS, default=None, return_dtype=pl.Float64)
-    )
+    words = cells.cast(pl.String).str.to_lowercase()
+    return words.replace_strict(_TRUTHS, default=None, return_dtype=pl.Float64)
 
 
 def are_slips(n_read: int, n_filled: int) -> bool:
@@ -255,11 +247,10 @@ def _read_scalars(column: Column, kind: Kind, strict: bool) -> tuple[pl.Series, 
         what = kind if kind in ("boolean", "date") else "number"
         fault = f"has {quoted(cells[bad[0]])}, which is not a {what}"
         words = as_text(cells.gather(bad)).unique().sort()
-        if (
-            strict
-            and values.count() < _MOSTLY * cells.count()
-            and not (values.count() and _fits(cells, values))
-        ):
+        is_mostly_read = values.count() >= _MOSTLY * cells.count() or (
+            values.count() and _fits(cells, values)
+        )
+        if strict and not is_mostly_read:
             column.refuse(bad[0], fault)
         warn(
             f"{column.place(bad[0])}: {quoted(column.name)} {fault}, so {counted(len(bad), 'cell')} of it "
@@ -270,24 +261,18 @@ def _read_scalars(column: Column, kind: Kind, strict: bool) -> tuple[pl.Series, 
 
 
 def _read_dates(column: Column, cells: pl.Series) -> tuple[pl.Series, ColumnRecipe]:
-    known, fitted = column.recipe, DateParser.fit(cells)
-    parser = (
-        DateParser(known.date_order, known.date_format) if known.date_order or known.date_format else fitted
-    )
+    known, fitted = DateParser(column.recipe.date_order, column.recipe.date_format), DateParser.fit(cells)
+    parser = fitted if known == DateParser() else known
     days, origin = parser.parse(cells), f"{column.table.origin}: dates in {quoted(column.name)}"
     if parser.is_unsure:
         warn(
             f"{origin}, such as {quoted(cells.min())}, are read with the day first. If the month is first, "
             f"give their format, as in {how_to_set(column.name, 'date:%m/%d/%Y')}."
         )
-    elif (
-        parser.order
-        and fitted.order != parser.order
-        and (afresh := fitted.parse(cells)).count() > days.count()
-    ):
+    elif known.order not in (None, fitted.order) and (afresh := fitted.parse(cells)).count() > days.count():
         days = afresh
         warn(
-            f"{origin} are read with the {fitted.order} first, though the model's had the {parser.order} "
+            f"{origin} are read with the {fitted.order} first, though the model's had the {known.order} "
             "first. If that is wrong, write them as 2024-12-31."
         )
     return days, ColumnRecipe("date", date_order=parser.order, date_format=parser.format)
@@ -296,10 +281,10 @@ def _read_dates(column: Column, cells: pl.Series) -> tuple[pl.Series, ColumnReci
 def _read_several(column: Column, kind: Kind, detecting: bool, mark: str | None) -> tuple[Kind, pl.Series]:
     cells = column.cells
     if not cells.dtype.is_nested():
-        text = without_calls(without_gaps(as_text(cells)))
-        of_numbers = kind != "list" or looks_like_vectors(text.drop_nulls().head(_JUDGED_VALUES))
-        cells = as_lists(text, None if of_numbers else mark, of_numbers=of_numbers)
-    if cells.dtype == ENTRIES:
+        text = cell_lists.without_calls(without_gaps(as_text(cells)))
+        of_numbers = kind != "list" or cell_lists.looks_like_vectors(text.drop_nulls().head(_JUDGED_VALUES))
+        cells = cell_lists.as_lists(text, None if of_numbers else mark, of_numbers=of_numbers)
+    if cells.dtype == cell_lists.ENTRIES:
         return "counts", cells
     if isinstance(cells.dtype, pl.Array) and cells.dtype.inner.is_numeric() and (detecting or kind != "list"):
         return "vector" if detecting else kind, cells

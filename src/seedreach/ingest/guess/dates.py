@@ -103,6 +103,8 @@ def _days_of_text(text: pl.Series, patterns: Sequence[str]) -> pl.Series:
 
 def _without_time(text: pl.Series) -> pl.Series:
     text = text.str.to_lowercase().str.replace(_CLOCK, " ").str.replace_all(_FILLERS, " ")
+    for quarter, month in enumerate(_MONTHS[::3], 1):
+        text = text.str.replace(rf"q{quarter}\b", month)
     return text.str.replace(r"(\d)(st|nd|rd|th)\b", "$1").str.strip_chars()
 
 

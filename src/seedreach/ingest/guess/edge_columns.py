@@ -110,12 +110,6 @@ def choose_columns(table: Table, options: EdgeOptions) -> EdgeColumns:
             f"{table.origin} has {len(table.names):,} columns and hardly any rows. "
             f"Transpose it to give each edge a row, or pass {layout_option('edges', 'transposed')}."
         )
-    two_long_rows = not table.named and table.sample[0].count() <= 2 and len(table.unused([])) > 4
-    if two_long_rows and table.layout is None and not options.names_columns:
-        warn(
-            f"{table.origin}: each row is read as one edge. If one holds the sources and one the targets, "
-            f"pass {layout_option('edges', 'transposed')}; if not, --layout pairs silences this."
-        )
     weight = None
     if options.weight is not None and not isinstance(options.weight, bool):
         weight = table.column(options.weight, "weight")
@@ -129,18 +123,28 @@ def choose_columns(table: Table, options: EdgeOptions) -> EdgeColumns:
     columns = EdgeColumns(source, target, weight, kind)
     if options.weight is None:
         _check_weights(table, columns, options.recipe.name("weight") if options.recipe.header else None)
-    if table.layout is None and not options.names_columns and _ends_are_marks(table, columns):
-        warn(
-            f"{table.origin}: each row is read as one edge, but {table.title(source)} and "
-            f"{table.title(target)} hold only 0 and 1. If this is a two-mode graph's matrix, name its rows "
-            f"and columns and pass {option('bipartite', 'True')}; if not, --layout pairs silences this."
-        )
-    if table.layout is None and _targets_are_lists(table, columns):
-        warn(
-            f"{table.origin}: each cell of {table.title(target)} is read as one id, but they look like "
-            f"lists. If they are, pass {layout_option('edges', 'adjacency')}; if not, --layout pairs."
-        )
+    if table.layout is None and (doubt := _other_layout(table, columns, options)):
+        warn(f"{table.origin}: each row is read as one edge{doubt}; if not, --layout pairs silences this.")
     return columns
+
+
+def _other_layout(table: Table, columns: EdgeColumns, options: EdgeOptions) -> str | None:
+    """Say what else the rows look like, and how to have them read so."""
+    source, target = map(table.title, columns[:2])
+    if _targets_are_lists(table, columns):
+        return f", but {target} seems to hold lists. If so, pass {layout_option('edges', 'adjacency')}"
+    if options.names_columns:
+        return None
+    if not table.named and table.sample[0].count() <= 2 and len(table.unused([])) > 4:
+        return f". If one holds the sources and one the targets, pass {layout_option('edges', 'transposed')}"
+    is_large = table.from_text and len(table.names) > 2 and table.sample[0].count() > 3
+    are_marks = is_large and all(set(table.texts(at)) <= {"0", "1"} for at in columns[:2])
+    if are_marks and not naming.find_ends(table.names, short=False):
+        return (
+            f", but {source} and {target} hold only 0 and 1. If this is a two-mode graph's matrix, name its "
+            f"rows and columns and pass {option('bipartite', 'True')}"
+        )
+    return None
 
 
 def looks_like_ratings(table: Table, columns: EdgeColumns) -> bool:
@@ -190,14 +194,6 @@ def _check_weights(table: Table, columns: EdgeColumns, before: str | None) -> No
                 f"{how}; if not, --unweighted silences this."
             )
             return
-
-
-def _ends_are_marks(table: Table, columns: EdgeColumns) -> bool:
-    if not table.from_text or len(table.names) < 3 or table.sample[0].count() < 4:
-        return False
-    if naming.find_ends(table.names, short=False):
-        return False
-    return all(set(table.texts(at)) <= {"0", "1"} for at in columns[:2])
 
 
 def _targets_are_lists(table: Table, columns: EdgeColumns) -> bool:
@@ -273,12 +269,8 @@ def _lists_neighbours(table: Table, columns: list[int]) -> bool:
         return False
     sources, targets, thirds = ({cell for cell in column if cell} for column in zip(*rows, strict=True))
     if len(table.sample[0]) < SAMPLE_ROWS:
-        return (
-            len(thirds) > 1
-            and bool(sources & targets)
-            and 3 * len(thirds) >= len(targets)
-            and 2 * len(thirds & (sources | targets)) > len(thirds)
-        )
+        are_nodes = bool(sources & targets) and 2 * len(thirds & (sources | targets)) > len(thirds)
+        return are_nodes and len(thirds) > 1 and 3 * len(thirds) >= len(targets)
     alike = holds_numbers(table, columns[1]) == all(map(str.isdecimal, thirds))
     return alike and 2 * len(thirds) >= len(targets) > 100 and max(map(len, thirds)) == max(map(len, targets))
 
@@ -308,11 +300,8 @@ def _check_guess(table: Table, source: int, target: int) -> None:
             f"{table.origin} needs a source and a target, and has {listed(table.names, 20)}. "
             f"Name the two columns with {option('source')} and --target."
         )
-    if (
-        naming.has_named(table, ["label", "labels", "class", "genres"], range(len(table.names)))
-        and naming.is_id(table.names[source])
-        and not naming.is_id(table.names[target])
-    ):
+    has_labels = naming.has_named(table, ["label", "labels", "class", "genres"], table.others())
+    if has_labels and naming.is_id(table.names[source]) and not naming.is_id(table.names[target]):
         warn(
             f"{table.origin} is read as edges, but looks like a table of labels. "
             "The edges come first, then the labels."
@@ -321,16 +310,14 @@ def _check_guess(table: Table, source: int, target: int) -> None:
 
 def _likely_ends(table: Table, weight: int | None) -> list[int]:
     likely = [at for at in range(len(table.names)) if at != weight]
-    names = table.names
-    unlikely: list[Callable[[int], bool]] = [
+    names, sample = table.names, table.sample
+    unlikely: list[Callable[[int], object]] = [
         lambda at: blank(table.sample[at]).all(),
         lambda at: is_row_index(names[at]),
         lambda at: naming.is_time(names[at]) or holds_dates(table.sample[at]),
         lambda at: at == 0 and not table.named and _starts_with_time(table),
         lambda at: naming.find_named(names, naming.WEIGHT_WORDS, [at]) is not None,
-        lambda at: (
-            bool(_EDGE_NUMBER.fullmatch("".join(naming.words(names[at])))) and _is_distinct(table.sample[at])
-        ),
+        lambda at: _EDGE_NUMBER.fullmatch("".join(naming.words(names[at]))) and _is_distinct(sample[at]),
     ]
     for test in unlikely:
         if len(rest := [at for at in likely if not test(at)]) >= 2:

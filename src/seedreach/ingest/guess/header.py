@@ -46,12 +46,11 @@ def is_header_in_comment(row: Row, role: Role, tabbed: bool) -> bool:
 def find_top_of_column(cells: Row, header: bool | None, is_data: Callable[[str], bool]) -> Top:
     """Judge the first cells of a table that has one column."""
     above = list(takewhile(lambda cell: not is_data(cell), cells[: MAX_TITLE_ROWS + 1]))
+    named = [at for at, cell in enumerate(above) if naming.is_id(cell) or naming.is_label(cell)]
     named = [
         at
-        for at, cell in enumerate(above)
-        if not _is_like(cell, list(cells[at + 1 :]))
-        and (naming.is_id(cell) or set(naming.words(cell)[-1:]) & set(naming.LABEL_WORDS))
-        and all(" " in title for title in above[:at])
+        for at in named
+        if all(" " in title for title in above[:at]) and not _is_like(cells[at], cells[at + 1 :])
     ]
     start = max(named, default=0)
     if header is not None:
@@ -80,10 +79,7 @@ def find_top(
     first, body = rows[start], rows[start + 1 :]
     if options.header is not None:
         return Top(start, options.header)
-    flag = "header" if role == "edges" else "features-header" if role == "features" else "labels-header"
-    shown = quoted(", ".join(first))
-    maybe_data = f"{shown} is read as a header. If it is data, pass --no-{flag} (in Python, header=False)."
-    maybe_header = f"{shown} is read as data. If it is a header, pass --{flag} (in Python, header=True)."
+    maybe_data, maybe_header = (header_doubt(first, role, is_header=taken) for taken in (True, False))
     cells = [cell for cell in first if cell]
     in_body = {cell for row in body if list(row) != list(first) for cell in row}
 
@@ -102,7 +98,7 @@ def find_top(
     if len(body) > 1 and len(first) == width - 1 and list(first[: len(body)]) == [row[0] for row in body]:
         return Top(start, True)  # A matrix from write.table.
     if body and role != "features" and len(first) == width and count_up(first, 0):
-        return _below_numbered_columns(first, body, role, start, flag)
+        return _below_numbered_columns(first, body, role, start)
     if role != "edges" and _numbers_columns(first, body, role):
         return Top(start, True)
     if any(map(is_number, first[:2])) or any(map(is_data, cells[:2])):
@@ -127,6 +123,14 @@ def find_top(
     return Top(start, False, maybe_header if wordy and body else None)
 
 
+def header_doubt(row: Row, role: Role, *, is_header: bool) -> str:
+    """Say how a first row is read, and how to have it read the other way."""
+    flag = "header" if role == "edges" else "features-header" if role == "features" else "labels-header"
+    taken, other, flag = ("a header", "data", f"no-{flag}") if is_header else ("data", "a header", flag)
+    remedy = f"If it is {other}, pass --{flag} (in Python, header={not is_header})."
+    return f"{quoted(', '.join(row))} is read as {taken}. {remedy}"
+
+
 def _numbers_columns(first: Row, body: Sequence[Row], role: Role) -> bool:
     """Recognise a header that is mostly numbers, such as "node,0,1,2"."""
     is_numbered, is_id = count_up(first[1:], 0) or count_up(first[1:], 1), naming.is_id(first[0])
@@ -144,7 +148,7 @@ def count_up(cells: Row, first: int) -> bool:
     return len(cells) > 1 and list(cells) == [str(first + at) for at in range(len(cells))]
 
 
-def _below_numbered_columns(first: Row, body: Sequence[Row], role: Role, start: int, flag: str) -> Top:
+def _below_numbered_columns(first: Row, body: Sequence[Row], role: Role, start: int) -> Top:
     """Judge "0,1", which is the likeliest first row, and also how pandas heads columns that have no names."""
     pairs = [tuple(row[:2]) for row in body if len(row) > 1]
     in_words = [
@@ -157,11 +161,11 @@ def _below_numbered_columns(first: Row, body: Sequence[Row], role: Role, start: 
     # Another edge between the two nodes leaves little to doubt.
     if role == "edges" and len(first) == 2 and {("0", "1"), ("1", "0")}.intersection(pairs):
         return Top(start, False)
+    flag, doubt = "header" if role == "edges" else "labels-header", header_doubt(first, role, is_header=False)
     return Top(
         start,
         False,
-        f"{quoted(', '.join(first))} is read as data, but pandas heads unnamed columns so. If it is a "
-        f"header, pass --{flag} (in Python, header=True); if not, --no-{flag} silences this.",
+        f"pandas heads unnamed columns with numbers, but {doubt} If not, --no-{flag} silences this.",
     )
 
 
@@ -187,12 +191,8 @@ def _count_titles(rows: Sequence[Row], width: int, role: Role, recurs: Callable[
         if role != "edges" and not naming.names_nodes(row) and not any(map(is_number, [*row, *below])):
             names_groups |= naming.names_nodes(below[:1]) and not recurs(below[0])
         fits = len(row) in (width, width - 1) and not lone and not names_groups
-        if (
-            fits
-            or holds_data(row)
-            or (is_number(row[0]) and len(row) > 1)
-            or (role == "edges" and lone and recurs(row[0]))
-        ):
+        starts_with_id = len(row) > 1 and is_number(row[0])
+        if fits or holds_data(row) or starts_with_id or (role == "edges" and lone and recurs(row[0])):
             return at
     return len(top) - 1 if len(top) == len(rows) else 0
 
@@ -205,7 +205,7 @@ def _shape(cell: str) -> str:
     return re.sub(r"\d+", "0", cell)
 
 
-def _is_like(cell: str, column: list[str]) -> bool:
+def _is_like(cell: str, column: Row) -> bool:
     """Tell whether a column has cells that differ from this one only in their digits."""
     return _shape(cell) in map(_shape, column)
 

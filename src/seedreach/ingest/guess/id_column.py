@@ -35,11 +35,7 @@ def choose_node_column(table: Table, taken: int | None) -> int:
     names = table.names
     unlike_labels = [at for at in free if naming.stem(names[at]) not in naming.LABEL_WORDS]
     titled = [at for at in unlike_labels if not is_row_index(names[at])]
-    ids = [
-        at
-        for at in titled
-        if naming.is_id(names[at]) and naming.words(names[at])[-1] not in ("name", "index")
-    ]
+    ids = [at for at in titled if naming.is_id(names[at]) and not _is_a_weak_id(names[at])]
     called_node = [at for at in ids if "node" in naming.words(names[at]) or ":ID" in names[at]]
     if ids:
         return (called_node or ids)[0]
@@ -49,6 +45,10 @@ def choose_node_column(table: Table, taken: int | None) -> int:
         if not counts_rows or not titled or len(names) < 3 or _cannot_be_ids(table, titled[0]):
             return free[0]
     return (titled or free)[0]
+
+
+def _is_a_weak_id(name: str) -> bool:
+    return naming.words(name)[-1] in ("name", "index")
 
 
 def _cannot_be_ids(table: Table, at: int) -> bool:
@@ -109,32 +109,33 @@ def id_trust(table: Table, at: int, graph: Graph) -> float:
     if is_row_index(name):
         return 0.9 if counts_up(table.sample[at]) else 1.4
     if naming.stem(name) in ("", *map(naming.stem, graph.side_names)) and naming.is_id(name):
-        return 2 if naming.words(name)[-1] in ("name", "index", "number", "no") else SURE
+        return 2 if _is_a_weak_id(name) or naming.words(name)[-1] in ("number", "no") else SURE
     if at == 0 and len(table.names) in (2, 3) and names_features(table.names[1]):
         return SURE
     ends = recipe_of(graph.reading)
-    if naming.stem(name) in {
-        naming.stem(end or "") or None
-        for end in (*graph.side_names, ends.name("source"), ends.name("target"))
-    } - {"source", "target"}:
+    nouns = {naming.stem(end or "") for end in (*graph.side_names, ends.name("source"), ends.name("target"))}
+    if naming.stem(name) in nouns - {"", "source", "target"}:
         return NAMES_NODES
     return 2 if naming.is_id(name) else 0.8 if naming.is_measure(name) else 1
 
 
 def id_candidates(table: Table, graph: Graph) -> list[int]:
     """The columns that are named like ids, the first, and those of text."""
-    first = next((at for at, name in enumerate(table.names) if not is_row_index(name)), 0)
-    likely = [
-        at
+    trust = {
+        at: id_trust(table, at, graph)
         for at, cells in enumerate(table.sample[:200])
         if not cells.dtype.is_nested()
-        and (
+    }
+    first = next(iter(table.others()), 0)
+
+    def is_likely(at: int) -> bool:
+        return (
             at <= first
-            or id_trust(table, at, graph) > 1
-            or (is_text(cells) and table.named and not holds_numbers(table, at))
+            or trust[at] > 1
+            or (table.named and is_text(table.sample[at]) and not holds_numbers(table, at))
         )
-    ]
-    return sorted(likely, key=lambda at: -id_trust(table, at, graph))[:_MOST_CANDIDATES] or [0]
+
+    return sorted(filter(is_likely, trust), key=lambda at: -trust[at])[:_MOST_CANDIDATES] or [0]
 
 
 def _by_column(table: Table, at: int, graph: Graph) -> Match:

@@ -5,13 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from seedreach.ingest.formats.json_text import (
-    decode_json,
-    graph_of_json,
-    json_lines,
-    not_json,
-    table_of_records,
-)
+from seedreach.ingest.formats import json_text
 from seedreach.ingest.guess.names import names_ends, names_nodes
 from seedreach.ingest.network import ListedGraph
 from seedreach.ingest.options import Role
@@ -38,11 +32,8 @@ def records_in(document: dict[str, Any], role: Role) -> Iterable[Any] | None:
     if not _are(cells, dict):
         return None
     # Neo4j's one record has objects for its start and its end, and they have an id.
-    if (
-        _names_columns(keys, role)
-        and all(cell.keys() == cells[0].keys() for cell in cells)
-        and "id" not in cells[0]
-    ):
+    are_columns = _names_columns(keys, role) and all(cell.keys() == cells[0].keys() for cell in cells)
+    if are_columns and "id" not in cells[0]:
         return ({"": at, **{key: document[key][at] for key in keys}} for at in cells[0])
     if role != "features" and _names_columns(list(cells[0]), role):
         return ({"": at, **record} for at, record in document.items())
@@ -76,31 +67,35 @@ def _are(items: Any, kind: type) -> bool:
 def read_json(data: bytes, name: str, role: Role) -> Table | ListedGraph:
     """Read a record on each line, or one document."""
     try:
-        document = decode_json(text := data.decode())
+        document = json_text.decode_json(text := data.decode())
     except json.JSONDecodeError as error:
         if not error.msg.startswith("Extra data"):
-            raise not_json(name, error.lineno, error.msg) from error
-        return table_of_records(json_lines(text, name), name, "line")
+            raise json_text.not_json(name, error.lineno, error.msg) from error
+        return json_text.table_of_records(json_text.json_lines(text, name), name, "line")
     except RecursionError as error:
-        raise not_json(name, 1, "it is nested too deeply") from error
-    if graph := graph_of_json(document, text, name):
+        raise json_text.not_json(name, 1, "it is nested too deeply") from error
+    if graph := json_text.graph_of_json(document, text, name):
         return graph
     if isinstance(document, list):
         if role != "edges" and not any(isinstance(item, list | dict) for item in document):
-            return replace(table_of_records(([item] for item in document), name, "item"), layout="position")
-        return table_of_records(document, name, "record")
+            return replace(
+                json_text.table_of_records(([item] for item in document), name, "item"), layout="position"
+            )
+        return json_text.table_of_records(document, name, "record")
     if not isinstance(document, dict) or not document:
-        return table_of_records([document], name, "line")
+        return json_text.table_of_records([document], name, "line")
     return table_of_object(document, name, role)
 
 
 def table_of_object(document: dict[str, Any], name: str, role: Role) -> Table:
     """Read an object that is a table, one record, or an entry for each node."""
     if (records := records_in(document, role)) is not None:
-        return table_of_records(records, name, "record")
+        return json_text.table_of_records(records, name, "record")
     is_adjacency = role == "edges" and all(isinstance(cell, list) for cell in document.values())
     if not is_adjacency and (role == "edges" or not COLUMN_KEYS.isdisjoint(map(str.lower, document))):
-        return table_of_records([document], name, "line")
+        return json_text.table_of_records([document], name, "line")
     title = "value" if role == "features" else "label"
-    table = table_of_records(({"node": node, title: cell} for node, cell in document.items()), name, "entry")
+    table = json_text.table_of_records(
+        ({"node": node, title: cell} for node, cell in document.items()), name, "entry"
+    )
     return replace(table, layout="adjacency") if is_adjacency else table

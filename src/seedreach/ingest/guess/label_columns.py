@@ -11,7 +11,7 @@ from seedreach.ingest.guess.dates import holds_dates
 from seedreach.ingest.guess.id_column import choose_node_column
 from seedreach.ingest.guess.numbers import NumberParser, holds_numbers, plain_numbers, without_gaps
 from seedreach.ingest.options import LabelOptions, layout_option
-from seedreach.ingest.table import Table, blank, is_row_index
+from seedreach.ingest.table import Table, is_row_index
 from seedreach.wording import listed, option, quoted, warn
 
 _OTHER_LAYOUTS = (
@@ -125,19 +125,16 @@ def find_flags(table: Table, others: Sequence[int]) -> list[int]:
     if len(others) < 2 or table.lists_nodes or naming.has_named(table, naming.LABEL_WORDS, others):
         return []
     flags = []
-    for at in reversed(others):
-        if not table.named and blank(table.sample[at]).all():
-            continue
+    for at in reversed(others if table.named else table.filled(others)):
         if holds_flags(table.sample[at]):
             flags.append(at)
         elif not is_description(table, at):
             return []
-    filled = table.filled(flags)
     # With no header, a class and then a weight of 1 is Junto's layout.
     is_junto = (
         not table.named and len(flags) == 2 and (plain_numbers(table, table.sample[flags[0]]) == 1).all()
     )
-    return [] if len(filled) < 2 or is_junto else flags[::-1]
+    return [] if len(table.filled(flags)) < 2 or is_junto else flags[::-1]
 
 
 def may_be_flags(table: Table, node: int | None, others: Sequence[int]) -> bool:
@@ -145,12 +142,8 @@ def may_be_flags(table: Table, node: int | None, others: Sequence[int]) -> bool:
     columns = table.filled(others)
     if len(columns) == 1 and node is not None and table.named and not naming.is_id(table.names[node]):
         columns.append(node)
-    if (
-        len(columns) < 2
-        or table.lists_nodes
-        or naming.has_named(table, ["label", "labels", "class"], columns)
-        or not all(holds_flags(table.sample[at]) for at in columns)
-    ):
+    is_settled = table.lists_nodes or naming.has_named(table, ["label", "labels", "class"], columns)
+    if is_settled or len(columns) < 2 or not all(holds_flags(table.sample[at]) for at in columns):
         return False
     digits = pl.DataFrame({str(at): as_digits(table.sample[at]) for at in columns})
     marks = digits.filter(pl.any_horizontal(pl.all().is_not_null())).select(pl.all().str.starts_with("1"))
@@ -166,26 +159,20 @@ def as_digits(column: pl.Series) -> pl.Series:
 def has_no_ids(table: Table) -> bool:
     """Tell whether even the first column holds labels, as the only one or as one of 0 and 1."""
     first = as_text(table.sample[0])
-    repeats = first.drop_nulls().is_duplicated().any()
+    repeats, is_id = table.texts(0).is_duplicated().any(), table.named and naming.is_id(table.names[0])
     # A separator at the end of each line makes a column with no name.
     if any(table.names[1:]) or table.unused([0]):
         is_told = table.layout == "indicator"
-        is_id = table.named and naming.is_id(table.names[0])
         could_be_pairs = len(table.names) == 2 and first.count() < 5
         if table.named and not any(map(naming.is_column_word, table.names)):
             could_be_pairs = False
         # The ids 0 and 1, each once, may also be two rows of marks.
         is_marks = (repeats and (is_told or not could_be_pairs)) or (is_told and len(table.names) == 2)
         return is_marks and not is_id and all(map(holds_flags, table.sample))
-    is_ids = (
-        table.named and naming.is_id(table.names[0]) and naming.stem(table.names[0]) not in naming.LABEL_WORDS
-    )
+    is_ids = is_id and naming.stem(table.names[0]) not in naming.LABEL_WORDS
     are_fractions = first.str.contains(r"^-?\d*\.\d+$").any()
-    if (
-        table.layout == "pairs"
-        or is_ids
-        or not (repeats or first.has_nulls() or table.named or are_fractions)
-    ):
+    may_be_labels = repeats or first.has_nulls() or table.named or are_fractions
+    if table.layout == "pairs" or is_ids or not may_be_labels:
         raise InputError(
             f"{table.origin} has one column, and labels need two: a node and its label. "
             f"If the columns are split by an unusual character, give it with {option('separator')}. "
@@ -200,12 +187,8 @@ def choose_flags(table: Table, others: list[int], options: LabelOptions) -> list
         return []
     if table.layout != "indicator":
         return [] if options.weight is not None else find_flags(table, others)
-    flags = [
-        at
-        for at in others
-        if holds_numbers(table, at)
-        or (holds_flags(table.sample[at]) and (table.named or table.sample[at].count()))
-    ]
+    columns = others if table.named else table.filled(others)
+    flags = [at for at in columns if holds_numbers(table, at) or holds_flags(table.sample[at])]
     if not flags:
         raise InputError(f"{table.origin} has no column of 0 and 1. Name another --labels-layout.")
     return flags

@@ -16,16 +16,7 @@ from seedreach.ingest.formats.cells import (
     given_separator,
     split_line,
 )
-from seedreach.ingest.guess.header import (
-    MAX_TITLE_ROWS,
-    Top,
-    count_up,
-    find_top,
-    find_top_of_column,
-    is_feature_name,
-    is_header_in_comment,
-    is_known_header,
-)
+from seedreach.ingest.guess import header
 from seedreach.ingest.guess.margins import count_lines_of_sizes, find_counts
 from seedreach.ingest.guess.names import is_column_word, is_id, names_nodes
 from seedreach.ingest.guess.numbers import is_number
@@ -95,9 +86,11 @@ def find_layout(data: bytes, name: str, role: Role, options: FileOptions) -> Lay
         is_data = recurs if (are_ids := options.are_ids) is None else lambda cell: are_ids([cell])[0]
         cells = [row[0] for row in rows]
         if role == "features":
-            top = Top(0, is_feature_name(cells, recurs) if options.header is None else options.header)
+            top = header.Top(
+                0, header.is_feature_name(cells, recurs) if options.header is None else options.header
+            )
         else:
-            top = find_top_of_column(cells, options.header, is_data)
+            top = header.find_top_of_column(cells, options.header, is_data)
         if not (top.has_header or top.n_titles):
             # An empty line holds a node's place, even at the top.
             above = lines[: lines.index(kept[0])]
@@ -112,13 +105,10 @@ def find_layout(data: bytes, name: str, role: Role, options: FileOptions) -> Lay
             layout = replace(layout, counts=" ".join(line.text for line in kept[:n_lines]) or None)
             kept, rows = kept[n_lines:], rows[n_lines:]
             layout = replace(layout, width=_usual_width(rows, role))
-            return _with_top(layout, Top(0, False, doubt), kept, lines, role, data)
-    top = find_top(rows, layout.width, role, options, recurs)
-    if (
-        rows[0][:2] == ["0", "1"]
-        and not top.n_titles
-        and _is_no_header(rows, kept[0], separator, role, recurs)
-    ):
+            return _with_top(layout, header.Top(0, False, doubt), kept, lines, role, data)
+    top = header.find_top(rows, layout.width, role, options, recurs)
+    is_zero_one = rows[0][:2] == ["0", "1"] and not top.n_titles
+    if is_zero_one and _is_no_header(rows, kept[0], separator, role, recurs):
         top = top._replace(doubt=None)
     return _with_top(layout, top, kept, lines, role, data)
 
@@ -131,7 +121,7 @@ def _is_no_header(
     if first.number > 1 or (separator == SPACES and not {"0", "1", "2", "3"}.isdisjoint(following)):
         return True
     # Edges that are sorted, or numbered as they come, stay among the lowest ids at first.
-    is_path = all(count_up(row[:2], at) for at, row in enumerate(rows))
+    is_path = all(header.count_up(row[:2], at) for at, row in enumerate(rows))
     return role == "edges" and all(len(cell) == 1 for cell in following) and (is_path or recurs("0"))
 
 
@@ -152,7 +142,7 @@ def _is_column_of_text(lines: list[str], separator: str) -> bool:
         len(row) > 1
         and len(row) == widths[-1]
         and (is_id(row[0]) or names_nodes(row) or all(map(is_column_word, row)))
-        for row in rows[:MAX_TITLE_ROWS]
+        for row in rows[: header.MAX_TITLE_ROWS]
     )
     return uneven and not has_header and 2 * sum(any(map(is_number, row)) for row in rows) < len(rows)
 
@@ -191,7 +181,7 @@ def _usual_width(rows: list[list[str]], role: Role) -> int:
     widths = Counter(len(row) for row in rows if len(row) > 1)
     usual = max(widths, key=widths.__getitem__, default=1)
     for at, row in enumerate(rows[:20]):
-        if len(row) >= usual - 1 and is_known_header(row, role):
+        if len(row) >= usual - 1 and header.is_known_header(row, role):
             # R's write.table numbers the rows, and gives that column no cell in the header.
             below = rows[at + 1 :]
             numbered = below and all(len(other) == len(row) + 1 and other[0].isdecimal() for other in below)
@@ -211,7 +201,7 @@ def _recurs(cell: str, data: bytes, separator: str) -> bool:
 
 
 def _with_top(
-    layout: Layout, top: Top, kept: list[_Line], lines: list[_Line], role: Role, data: bytes
+    layout: Layout, top: header.Top, kept: list[_Line], lines: list[_Line], role: Role, data: bytes
 ) -> Layout:
     first = kept[top.n_titles]
     layout = replace(layout, titles=tuple(line.text for line in kept[: top.n_titles]), doubt=top.doubt)
@@ -221,7 +211,7 @@ def _with_top(
             text = re.sub(r"^[#% ]+(\w+: +(?=\D))?", "", line.text)
             tabbed = "\t" in text and layout.separator in (SPACES, "\t")
             names = split_line(text, "\t" if tabbed else layout.separator)
-            if len(names) == layout.width and is_header_in_comment(names, role, tabbed):
+            if len(names) == layout.width and header.is_header_in_comment(names, role, tabbed):
                 layout = replace(layout, names=tuple(names), doubt=None)
                 break
         return replace(layout, start=first.start, first_line=first.number)
@@ -230,7 +220,7 @@ def _with_top(
     quotes_all = first.text.startswith('"') and first.text.rstrip().endswith('"')
     if len(names) == layout.width - 1:
         row_names = [split_line(line.text, layout.separator)[0] for line in kept[top.n_titles + 1 :][:20]]
-        from_r = len(row_names) > 4 and count_up(row_names, 1)
+        from_r = len(row_names) > 4 and header.count_up(row_names, 1)
         if quotes_all or from_r or layout.separator in (SPACES, "\t"):
             names = ["", *names]
         else:
@@ -240,13 +230,8 @@ def _with_top(
     # R quotes all text, and writes a bare NA for a missing value.
     if quotes_all and b'"NA"' not in data:
         layout = replace(layout, missing=(*layout.missing, "NA"))
-    return replace(
-        layout,
-        names=tuple(names),
-        header_line=first.text,
-        start=first.end,
-        first_line=first.number + first.text.count("\n") + 1,
-    )
+    below = first.number + first.text.count("\n") + 1
+    return replace(layout, names=tuple(names), header_line=first.text, start=first.end, first_line=below)
 
 
 def without_terminator(data: bytes, role: Role) -> tuple[bytes, str | None]:
@@ -285,6 +270,8 @@ def find_separator(lines: Sequence[str], role: Role, name: str, usual: str | Non
     for mark in present[:-1] if best not in lines[0] else ():
         if mark in lines[0] and scores[mark][1] == 2 and not any(map(is_number, split_line(lines[0], mark))):
             return mark
+    if best == SPACES and role != "edges" and all(re.match(r"[^\s:]+: ", line) for line in lines):
+        return ": "
     if best == SPACES and sum(len(line.split()) > 1 for line in lines) < len(lines) / 2:
         return ","  # One column, of names that have spaces here and there.
     if best == "," and all(re.fullmatch(r"[^\s,]+\s+[^\s,]+\s+\d+,\d+", line) for line in lines):
@@ -301,11 +288,8 @@ def find_separator(lines: Sequence[str], role: Role, name: str, usual: str | Non
 
 
 def _rival(best: str, scores: dict[str, tuple[bool, float]], lines: Sequence[str], role: Role) -> str | None:
-    if (
-        best == ";"
-        and scores.get(",") == scores[best]
-        and not all(re.search(r"\d,\d", line) for line in lines if "," in line)
-    ):
+    has_decimal_commas = all(re.search(r"\d,\d", line) for line in lines if "," in line)
+    if best == ";" and scores.get(",") == scores[best] and not has_decimal_commas:
         return ","
     if best == "\t" and role == "edges" and all(re.fullmatch(r"\S+ \S+\t[\d.]+", line) for line in lines):
         return SPACES
@@ -319,16 +303,14 @@ def _score(rows: list[list[str]], mark: str, role: Role) -> tuple[bool, float]:
         return False, 0.0
     first = next(at for at, width in enumerate(widths) if width > 1)
     usual = Counter(width for width in widths if width > 1).most_common(1)[0][0]
+    tops = [row for row in rows[: header.MAX_TITLE_ROWS + 1] if len(row) >= max(usual - 1, 2)]
     has_header = any(
-        len(row) >= usual - 1
-        and (is_known_header(row, role) or (len(row) > 1 and mark != SPACES and names_nodes(row)))
-        for row in rows[: MAX_TITLE_ROWS + 1]
+        header.is_known_header(row, role) or (mark != SPACES and names_nodes(row)) for row in tops
     )
-    if first <= MAX_TITLE_ROWS and (has_header or 3 * first <= len(rows)):
+    if first <= header.MAX_TITLE_ROWS and (has_header or 3 * first <= len(rows)):
         widths = widths[first:]
     even = widths.count(usual) / len(widths)
     split = sum(width > 1 for width in widths) / len(widths)
     # Names have spaces in them, so spaces must split every line alike. Other marks need only be in each.
-    return has_header and split > 0.5 and (
-        mark != SPACES or even > 0.9
-    ), even if mark == SPACES or split < 0.9 else 1 + even
+    is_headed = has_header and split > 0.5 and (mark != SPACES or even > 0.9)
+    return is_headed, even if mark == SPACES or split < 0.9 else 1 + even

@@ -103,6 +103,10 @@ def is_id(name: str) -> bool:
     return bool(words(name)) and (words(name)[-1] in _ID_WORDS or stem(name) != "".join(words(name)))
 
 
+def is_label(name: str) -> bool:
+    return not set(words(name)[-1:]).isdisjoint(LABEL_WORDS)
+
+
 def is_column_word(name: str) -> bool:
     """Tell whether a cell is a word that people name columns with."""
     parts = words(name)

@@ -7,7 +7,7 @@ from itertools import zip_longest
 import polars as pl
 
 from seedreach.graph.graph import Graph
-from seedreach.graph.values import as_text
+from seedreach.graph.values import as_integers, as_text
 from seedreach.ingest.formats.cells import SPACES, split_line
 from seedreach.ingest.formats.source import Source
 from seedreach.ingest.guess.cell_lists import as_lists
@@ -47,6 +47,10 @@ def as_list_of_nodes(table: Table, graph: Graph, header: bool | None) -> Table:
     known = [bool(share_of_nodes(pl.Series([cell]), graph)) for cell in top]
     if max(column.count() for column in columns) == 1 and (line := _of_one_line(table, top, known)):
         return line
+    if len(columns) > 1 and columns[0].count() > columns[1].count():  # One list may run over several lines.
+        cells = pl.select(pl.concat_list(columns)).to_series().explode().drop_nulls()
+        if as_integers(cells).has_nulls() and cells.is_unique().all() and share_of_nodes(cells, graph) == 1:
+            return text_table(table.origin, None, [cells], notes=table.notes)
     named = any(
         not node and (is_id(cell) or is_column_word(cell)) for cell, node in zip(top, known, strict=True)
     )
@@ -83,9 +87,10 @@ def _split_at_spaces(table: Table, graph: Graph) -> Table:
     if len(rows) > 1 and len(rows[0]) == len(rows[1]) - 1 and lines[1].startswith('"'):
         rows[0].insert(0, "")  # R's write.table gives the rows' numbers no cell in the header.
     columns = [pl.Series(column, dtype=pl.String) for column in zip_longest(*rows)]
-    is_split = len(columns) > 1 and any(
-        share_of_nodes(column, graph) for column in columns[: 1 + (rows[0][0] == "")]
-    )
+    n_first = (
+        1 + (rows[0][0] == "" or columns[0].n_unique() == 1) if rows else 0
+    )  # After an index or a bullet.
+    is_split = len(columns) > 1 and any(share_of_nodes(column, graph) for column in columns[:n_first])
     return text_table(table.origin, None, columns, notes=table.notes) if is_split else table
 
 

@@ -19,11 +19,8 @@ def named_nodes(network: ListedGraph, choice: str | None, wanted: pl.Series | No
             f"Give {option('node_id')} one of {listed(['id', *attributes], 20)}."
         )
     ids = as_text(network.nodes)
-    given = {
-        key: as_text(as_series(attributes[key]))
-        for key in (choice or "name", "name", "label")
-        if key in attributes
-    }
+    keys = [key for key in (choice or "name", "name", "label") if key in attributes]
+    given = {key: as_text(as_series(attributes[key])) for key in keys}
     given["id"] = ids
     names = {key: column if key == "id" else _told_apart(column, ids) for key, column in given.items()}
     usable = [key for key, column in given.items() if not _is_unfit(column).any()]

@@ -19,7 +19,7 @@ from seedreach.wording import option, quoted, warn
 _GAP_WORDS = (*EMPTY_WORDS, "<NA>", "NaT", "-nan", "\\N", "?", "-", "--", "–", ".", "#DIV/0!", "#VALUE!", "")
 _GAPS = sorted({case(word) for word in _GAP_WORDS for case in (str, str.lower, str.upper)})
 _NUMBER = re.compile(
-    r"\(?[+−-]?[$€£¥]?-?(?i:[\d.,]*\d([\d.,]|[\xa0\u202f]\d)*(e[+-]?\d+)?|nan|inf|infinity)( ?[%€]| [A-Z]{3})?\)?"
+    r"\(?[+−-]?[$€£¥]?-?(?i:[.,]?\d[\d.,\xa0\u202f]*(e[+-]?\d+)?|nan|inf|infinity)( ?[%€]| [A-Z]{3})?\)?"
 )
 _SIGN = r"[A-Z]{0,2}\p{Sc}|%$"
 _UNIT = r"^([A-Z]{3}) +[(+-]?\d|\d\)? *([\p{L}°][\p{L}/²³]{0,11})$"
@@ -60,12 +60,15 @@ class NumberParser:
         text = as_text(cells)
         if self.decimal != "," and (numbers := _as_floats(text)) is not None:
             return numbers
+        if text.count() and text.str.contains(r"^\d{1,6}:[0-5]\d:[0-5]\d$").all():
+            hours, minutes, seconds = (text.str.split(":").list.get(at).cast(pl.Float64) for at in range(3))
+            return 3600 * hours + 60 * minutes + seconds
         text, factors = self._unwrapped(text)
         return _with_mark(text, self.decimal or ".") * factors
 
     def _unwrapped(self, text: pl.Series) -> tuple[pl.Series, pl.Series | float]:
         """Take off all that surrounds the digits, and give what a K or an M multiplies them by."""
-        if not text.str.contains(r"[^\d.,+-]").any():
+        if not text.str.contains(r"[^\d.,+-]|\d-$").any():
             return text, 1.0
         unit = f"|^{self.unit} | *{self.unit}s?$" if self.unit else ""
         text = (
@@ -74,7 +77,8 @@ class NumberParser:
             .str.replace("−", "-")
             .str.strip_chars()
         )
-        text = text.str.replace(r"^\( *([\d.,]+) *\)$|^- +", "-$1")  # Accountants bracket a negative amount.
+        # Accountants put a negative amount in brackets, or its sign last.
+        text = text.str.replace(r"^\( *([\d.,]+) *\)$|^([\d.,]+)-$|^- +", "-$1$2")
         suffix = f" ?({'|'.join(_MAGNITUDES)})$"
         factors = text.str.extract(suffix).replace_strict(_MAGNITUDES, default=1.0, return_dtype=pl.Float64)
         return text.str.replace(suffix, ""), factors

@@ -36,23 +36,15 @@ def read_lists(source: Source, options: FileOptions) -> Table:
     if len(filled) <= has_header:
         raise NoRowsError(f"{source.name} has no rows. Give a list on each line.")
     skipped = "the header"
-    if (
-        options.layout == "adjacency"
-        and options.header is None
-        and (below := _below_counts(rows)) is not None
-    ):
+    below = _below_counts(rows) if options.layout == "adjacency" and options.header is None else None
+    if below is not None:
         rows, has_header, skipped = below, True, "the counts"
     start = filled[0] + has_header
     if has_header and not top[0][0] and options.layout == "transposed":
         rows = rows.list.slice(1)  # The index that pandas writes.
-    return text_table(
-        source.name,
-        None,
-        [rows[start:]],
-        locate=lambda row: source.locate(start + row + 1),
-        layout=options.layout,
-        notes=(f"{source.name}: skipped {skipped} {quoted(', '.join(top[0]))}",) if has_header else (),
-    )
+    notes = (f"{source.name}: skipped {skipped} {quoted(', '.join(top[0]))}",) if has_header else ()
+    table = text_table(source.name, None, [rows[start:]], layout=options.layout, notes=notes)
+    return replace(table, locate=lambda row: source.locate(start + row + 1))
 
 
 def _below_counts(rows: pl.Series) -> pl.Series | None:

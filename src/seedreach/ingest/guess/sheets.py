@@ -1,6 +1,7 @@
 """Find the sheet of a workbook that suits an input, and the header on it."""
 
 from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 import polars as pl
@@ -42,14 +43,10 @@ def read_workbook(source: Source, role: Role, options: FileOptions) -> Table:
     top = find_top(rows, frame.width, role, options, lambda cell: seen[cell] > 1)
     start = filled[top.n_titles] + top.has_header
     kept = [at for at, column in enumerate(frame) if column[filled[top.n_titles] :].count()]
-    return text_table(
-        name,
-        [rows[top.n_titles][at] for at in kept] if top.has_header else None,
-        [frame[start:, at] for at in kept],
-        locate=lambda row: f"row {start + row + 1}",
-        notes=(f"{name}: skipped {counted(top.n_titles, 'title row')}",) if top.n_titles else (),
-        doubt=top.doubt,
-    )
+    names = [rows[top.n_titles][at] for at in kept] if top.has_header else None
+    notes = (f"{name}: skipped {counted(top.n_titles, 'title row')}",) if top.n_titles else ()
+    table = text_table(name, names, [frame[start:, at] for at in kept], notes=notes, doubt=top.doubt)
+    return replace(table, locate=lambda row: f"row {start + row + 1}")
 
 
 def _first_rows(frame: pl.DataFrame) -> tuple[list[int], list[list[str]]]:

@@ -69,11 +69,8 @@ def labels_of_object(data: Any, options: LabelOptions) -> Labels:
         data = data[:, 0]
     if sparse.issparse(data) or (isinstance(data, np.ndarray) and data.ndim == 2):
         return _labels_of_array(data, options)
-    if (
-        isinstance(data, list)
-        and options.layout != "position"
-        and all(isinstance(row, tuple) for row in data)
-    ):
+    are_rows = isinstance(data, list) and all(isinstance(row, tuple) for row in data)
+    if are_rows and options.layout != "position":
         return labels_of_table(as_table(data, _ORIGIN), options)
     cells = as_series(data)
     return _by_position(labels_of_cells(pl.int_range(len(cells), eager=True), cells), len(cells), options)
@@ -108,11 +105,8 @@ def _labels_of_pandas(frame: Any, options: LabelOptions) -> Labels:
     if frame.shape[1] == 1 and options.layout is None:
         return labels_of_object(frame.iloc[:, 0], options)
     table = as_table(frame, _ORIGIN)
-    if (
-        len(table.names) > frame.shape[1]
-        or INDEX in table.names
-        or options.layout in ("position", "members", *LIST_LAYOUTS)
-    ):
+    has_index = len(table.names) > frame.shape[1] or INDEX in table.names
+    if has_index or options.layout in ("position", "members", *LIST_LAYOUTS):
         return labels_of_table(table, options)
     index = as_series(frame.index.to_flat_index())
     if options.node == INDEX or (options.node is None and index_has_ids(table, index, options)):
@@ -143,12 +137,9 @@ def fitted(labels: Labels, graph: Graph) -> Labels:
         _, side = numbered_side(graph, labels.numbering.n_rows, "labels")
         return replace(labels, id_name=side)
     ids, how = _ids_by_position(labels, labels.numbering, graph)
-    return replace(
-        labels,
-        nodes=ids.gather(labels.nodes),
-        unlabelled=ids.gather(labels.unlabelled.filter(labels.unlabelled < len(ids))),
-        notes=(*labels.notes, f"{labels.origin}: {how}"),
-    )
+    unlabelled = ids.gather(labels.unlabelled.filter(labels.unlabelled < len(ids)))
+    notes = (*labels.notes, f"{labels.origin}: {how}")
+    return replace(labels, nodes=ids.gather(labels.nodes), unlabelled=unlabelled, notes=notes)
 
 
 def _fit(labels: Labels, graph: Graph) -> float:

@@ -11,16 +11,9 @@ from scipy import sparse
 from seedreach.errors import InputError
 from seedreach.graph.lookalikes import EMPTY_WORDS
 from seedreach.graph.values import as_text, is_text, joined, without_float_spelling
+from seedreach.ingest.guess import label_columns
 from seedreach.ingest.guess.cell_lists import are_lists_of_labels, as_lists, list_cells, without_calls
 from seedreach.ingest.guess.id_column import choose_node_column
-from seedreach.ingest.guess.label_columns import (
-    as_digits,
-    choose_flags,
-    choose_label_column,
-    choose_weight_column,
-    has_no_ids,
-    may_be_flags,
-)
 from seedreach.ingest.guess.numbers import plain_numbers, read_amounts
 from seedreach.ingest.labels.labels import Labels, Numbering, labels_of_cells, without_words
 from seedreach.ingest.options import LIST_LAYOUTS, LabelOptions, layout_option
@@ -65,7 +58,7 @@ def _labels_of_columns(table: Table, options: LabelOptions) -> Labels:
     table = replace(table, layout=options.layout or table.layout)
     label = None if options.label is None else table.column(options.label, "label")
     node = None if options.node is None else table.column(options.node, "node")
-    if node is None and not (by_position or has_no_ids(table)):
+    if node is None and not (by_position or label_columns.has_no_ids(table)):
         node = choose_node_column(table, label)
     others = table.others(node)
     if (label is not None and label == node) or not (others or label is not None):
@@ -74,7 +67,7 @@ def _labels_of_columns(table: Table, options: LabelOptions) -> Labels:
     if node is None:
         nodes = pl.int_range(len(nodes), eager=True)
 
-    if flags := choose_flags(table, others, options):
+    if flags := label_columns.choose_flags(table, others, options):
         labels = labels_of_flags(table, nodes, flags)
         used, how = flags, f"a class for each of {counted(len(flags), 'column')} from {table.title(flags[0])}"
         if table.layout is None and as_text(labels.nodes).is_duplicated().any():
@@ -84,7 +77,11 @@ def _labels_of_columns(table: Table, options: LabelOptions) -> Labels:
             )
     else:
         labels, used, how = _labels_of_pairs(table, nodes, node, label, options)
-        if table.layout is None and not options.names_columns and may_be_flags(table, node, others):
+        if (
+            table.layout is None
+            and not options.names_columns
+            and label_columns.may_be_flags(table, node, others)
+        ):
             warn(
                 f"{table.origin}: the labels are taken from {table.title(used[0])}. If each column of 0 "
                 f"and 1 is a class, pass {layout_option('labels', 'indicator')}; "
@@ -101,20 +98,17 @@ def _labels_of_columns(table: Table, options: LabelOptions) -> Labels:
     if node is None:
         as_listed = by_position and options.layout is None
         return replace(labels, numbering=Numbering(len(nodes), options.count_from, True, as_listed))
-    return replace(
-        labels,
-        id_name=table.names[node] if table.named else None,
-        doubt=None if table.named else table.doubt,
-        other_ids=() if options.node is not None else _other_ids(table, [*unused, *used[:1]]),
-    )
+    id_name, doubt = (table.names[node], None) if table.named else (None, table.doubt)
+    other_ids = () if options.node is not None else _other_ids(table, [*unused, *used[:1]])
+    return replace(labels, id_name=id_name, doubt=doubt, other_ids=other_ids)
 
 
 def _labels_of_pairs(
     table: Table, nodes: pl.Series, node: int | None, label: int | None, options: LabelOptions
 ) -> tuple[Labels, list[int], str]:
     """Return the labels, the columns that they come from, and how they were read."""
-    label = choose_label_column(table, table.others(node)) if label is None else label
-    weight = choose_weight_column(table, options.weight, table.others(node, label))
+    label = label_columns.choose_label_column(table, table.others(node)) if label is None else label
+    weight = label_columns.choose_weight_column(table, options.weight, table.others(node, label))
     used = [label] if weight is None else [label, weight]
     cells, *rest = table.cells(used)
     if is_text(cells):
@@ -186,7 +180,7 @@ def labels_of_flags(table: Table, nodes: pl.Series, flags: Sequence[int]) -> Lab
     """Name each class as its column is named, or else by its place among the `flags`, from 0."""
     remedy = "Correct it, or name the column of labels with --label."
     shares = [
-        read_amounts(table, as_digits(cells).fill_null("0"), "mark of a class", remedy)[0]
+        read_amounts(table, label_columns.as_digits(cells).fill_null("0"), "mark of a class", remedy)[0]
         for cells in table.cells(flags)
     ]
     names = [table.names[at] if table.named else str(place) for place, at in enumerate(flags)]
@@ -204,12 +198,9 @@ def labels_of_matrix(matrix: Any, nodes: pl.Series, classes: pl.Series, origin: 
     rows, columns, shares = entries.row[shares > 0], entries.col[shares > 0], shares[shares > 0]
     empty = np.setdiff1d(np.arange(len(nodes)), rows)
     # An empty row goes in with no class, which lists its node as unlabelled.
-    return labels_of_cells(
-        nodes.gather(np.append(rows, empty)),
-        classes.gather(columns).extend_constant(None, len(empty)),
-        None if (shares == 1).all() else np.append(shares, np.zeros(len(empty))),
-        origin=origin,
-    )
+    cells = classes.gather(columns).extend_constant(None, len(empty))
+    weights = None if (shares == 1).all() else np.append(shares, np.zeros(len(empty)))
+    return labels_of_cells(nodes.gather(np.append(rows, empty)), cells, weights, origin=origin)
 
 
 def readings_of_lists(table: Table, layout: str | None, separator: str | None) -> list[Labels]:
@@ -261,8 +252,8 @@ def _read_lists(table: Table, cells: pl.DataFrame, kind: str, *, guessed: bool) 
         f"{layout_option('labels', layout)} confirms that, and --labels-layout {other} reads each as "
         f"{_MEANINGS[other]}."
     )
-    return replace(
+    labels, note = (
         labels_of_cells(nodes, values, origin=table.origin),
-        notes=(*table.notes, f"{table.origin}: each row is {_MEANINGS[kind]}"),
-        warning=warning if guessed else None,
+        f"{table.origin}: each row is {_MEANINGS[kind]}",
     )
+    return replace(labels, notes=(*table.notes, note), warning=warning if guessed else None)

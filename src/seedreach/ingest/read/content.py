@@ -9,14 +9,7 @@ from typing import NamedTuple
 from numpy.lib.format import MAGIC_PREFIX
 
 from seedreach.errors import InputError, NoRowsError
-from seedreach.ingest.formats.arrays import (
-    MatrixFile,
-    is_word2vec,
-    read_npy,
-    read_npz,
-    read_parquet,
-    read_word2vec,
-)
+from seedreach.ingest.formats import arrays, printed
 from seedreach.ingest.formats.cells import HIVE
 from seedreach.ingest.formats.decoding import as_utf8
 from seedreach.ingest.formats.delimited import block_spans, parse_columns
@@ -24,14 +17,6 @@ from seedreach.ingest.formats.matrix_market import is_matrix_market, read_matrix
 from seedreach.ingest.formats.networkx_text import is_networkx_edge_list, read_gml, read_networkx_edge_list
 from seedreach.ingest.formats.pajek import read_pajek, read_pajek_partition
 from seedreach.ingest.formats.parts import Part, find_parts
-from seedreach.ingest.formats.printed import (
-    are_literals,
-    as_json,
-    drawn_rows,
-    is_dictionary,
-    is_drawn,
-    literal_rows,
-)
 from seedreach.ingest.formats.source import FilePath, Source, load
 from seedreach.ingest.formats.stacking import located_in, stacked
 from seedreach.ingest.formats.xml_graphs import read_xml_graph
@@ -65,11 +50,11 @@ _DOT = re.compile(rb"\s*(strict\s+)?(di)?graph\b[^\n,]*\{")
 class Content(NamedTuple):
     """What a file holds, and its first bytes, where a comment may say how to take it."""
 
-    value: Table | ListedGraph | MatrixFile
+    value: Table | ListedGraph | arrays.MatrixFile
     head: bytes = b""
 
 
-Reader = Callable[[Source, Role, FileOptions], Table | ListedGraph | MatrixFile]
+Reader = Callable[[Source, Role, FileOptions], Table | ListedGraph | arrays.MatrixFile]
 
 
 def read_file(path: FilePath, role: Role, options: FileOptions) -> Content:
@@ -88,11 +73,13 @@ def recognise(source: Source, role: Role, options: FileOptions) -> tuple[Reader,
     if source.data.startswith(b"PAR1") and (
         source.data.endswith(b"PAR1") or b"\0" in source.data[:_HEAD_BYTES]
     ):
-        return lambda source, *_: read_parquet(source), []
+        return lambda source, *_: arrays.read_parquet(source), []
     if source.data.startswith(b"PK\x03\x04") and source.suffix == ".npz":
-        return lambda source, *_: read_npz(source, role), []
+        return lambda source, *_: arrays.read_npz(source, role), []
     if source.data.startswith(MAGIC_PREFIX) or source.suffix == ".npy":
-        return lambda source, *_: MatrixFile(source.name, read_npy(source.data, source), 0, is_plain=True), []
+        return lambda source, *_: arrays.MatrixFile(
+            source.name, arrays.read_npy(source.data, source), 0, is_plain=True
+        ), []
     if source.data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return read_workbook, []
     declared = _DECLARED_ENCODING.match(source.data[:200])
@@ -118,14 +105,14 @@ def _text_reader(source: Source, role: Role, options: FileOptions) -> Reader:
         return read_pajek_partition
     if _PAJEK.match(head):
         return lambda source, *_: read_pajek(source)
-    if role == "features" and is_word2vec(source):
-        return lambda source, *_: read_word2vec(source)
+    if role == "features" and arrays.is_word2vec(source):
+        return lambda source, *_: arrays.read_word2vec(source)
     if options.are_ids is not None and (ids := ids_of_printed_list(source, options.are_ids)) is not None:
         return lambda source, *_: text_table(source.name, None, [ids])
     if is_printed(head, options):
         return read_printed
-    if is_dictionary(head):
-        return lambda source, *_: read_json(as_json(source.release()), source.name, role)
+    if printed.is_dictionary(head):
+        return lambda source, *_: read_json(printed.as_json(source.release()), source.name, role)
     if _JSON.match(head) or source.suffix in (".json", ".jsonl", ".ndjson"):
         # An adjacency list has an entry for each node, as labels do.
         role = "labels" if options.layout == "adjacency" else role
@@ -144,7 +131,7 @@ def _read(reader: Reader, source: Source, role: Role, options: FileOptions, note
     if role == "edges" and options.layout is None:
         options = replace(options, layout=_LAYOUT_OF_SUFFIX.get(source.suffix))
     value = reader(source, role, options)
-    if isinstance(value, MatrixFile):
+    if isinstance(value, arrays.MatrixFile):
         return Content(value)
     if isinstance(value, Table):
         value = replace(value, decimal=options.decimal, encoding=source.encoding)
@@ -214,16 +201,16 @@ def is_printed(head: bytes, options: FileOptions) -> bool:
     """Recognise a table with ruled lines, or Python's tuples, by its first bytes."""
     text = head.decode(errors="ignore")
     # In a plain list of nodes, "(0, 1)" is an id.
-    return is_drawn(text) or (options.are_ids is None and are_literals(text))
+    return printed.is_drawn(text) or (options.are_ids is None and printed.are_literals(text))
 
 
 def read_printed(source: Source, role: Role, options: FileOptions) -> Table:
     """Read what `is_printed` recognises."""
     text = source.release().decode()
-    if is_drawn(text):
-        rows, has_header = drawn_rows(text, source)
+    if printed.is_drawn(text):
+        rows, has_header = printed.drawn_rows(text, source)
     else:
-        rows, has_names = literal_rows(text, source, role)
+        rows, has_names = printed.literal_rows(text, source, role)
         has_header = has_names or is_known_header(rows[0][1], role)
     numbers = [number for number, _ in rows]
     data = "".join(HIVE.join(map(_as_cell, cells)) + "\n" for _, cells in rows).encode()
