@@ -34,7 +34,7 @@ def as_batch(problem: Problem, data: Any, features: Any, usual_weight: float) ->
     given = _as_graph(data, graph, recipe.edges, usual_weight, notes)
     old = [graph.ids.find(side.values, at) for at, side in enumerate(given.ids.sides)]
     linked = NodeIds(*map(_absent, given.ids.sides, old))
-    sources = find_new_rows(problem, recipe, features, data, given, [side.values for side in linked.sides])
+    sources = find_new_rows(problem, recipe, features, data, given, linked.sides[problem.side].values)
     ids = _with_described(linked, sources) if sources else linked
     for side, found in enumerate(old):
         places = ids.find(linked.sides[side].values, side) if sources else np.array(ids.span(side), int)

@@ -14,14 +14,13 @@ from seedreach.graph.graph import Graph
 from seedreach.graph.ids import sort_values
 from seedreach.graph.lookalikes import mismatch, near_miss
 from seedreach.graph.problem import Problem
-from seedreach.graph.values import as_series, as_text, joined, without_float_spelling
+from seedreach.graph.values import as_series, as_text, joined
 from seedreach.ingest.checks.ids import check_list
-from seedreach.ingest.features.attach import with_features
-from seedreach.ingest.features.matching import match_rows
+from seedreach.ingest.features.attach import match_rows, with_features
 from seedreach.ingest.features.source import FeatureSource, as_sources
 from seedreach.ingest.graph import as_graph
 from seedreach.ingest.guess import names as naming
-from seedreach.ingest.guess.id_column import share_in_graph
+from seedreach.ingest.guess.id_column import share_in_graph, spelled_as_nodes
 from seedreach.ingest.guess.label_columns import as_digits, holds_flags
 from seedreach.ingest.guess.node_list import choose_list_column, is_exported_index
 from seedreach.ingest.labels.labels import Labels, Numbering
@@ -47,25 +46,21 @@ def as_members_problem(
     sources = as_sources(features, graph, converted)
     problem = as_problem(converted, _without_unknown(labels, converted, sources))
     sizes = np.bincount(problem.seeds.labels.indices)
-    counts = " and ".join(
-        counted(int(size), name) for size, name in zip(sizes, (MEMBER, NON_MEMBER), strict=False)
-    )
+    counts = " and ".join(map(counted, sizes.tolist(), (MEMBER, NON_MEMBER)))
     if problem.seeds.multi_label:
         both = problem.graph.ids.take(problem.seeds.nodes[np.diff(problem.seeds.labels.indptr) > 1])
         raise InputError(f"{listed(both)} cannot be both member and non-member. Take each off one list.")
     notes = tuple(counts if note == problem.seeds.notes[-1] else note for note in problem.notes)
     problem = replace(problem, notes=tuple(note.partition(" (--unlabelled")[0] for note in notes))
-    return with_features(problem, sources, graph=graph, label_name=labels.column_name, one_group=True)
+    return with_features(problem, sources, graph=graph, label_name=labels.column_name, ranked=True)
 
 
 def _without_unknown(labels: Labels, graph: Graph, sources: list[FeatureSource]) -> Labels:
     """Leave out the ids that neither the graph nor the features have. Held out, each would be a miss."""
-    linked, is_member = (
-        np.diff(graph.adjacency("undirected").indptr) > 0,
-        (labels.values == MEMBER).to_numpy(),
-    )
-    spellings = (labels.nodes, without_float_spelling(labels.nodes))
-    found = np.array([graph.ids.find(ids, side) for ids in spellings for side in range(len(graph.ids.sides))])
+    linked = np.diff(graph.adjacency("undirected").indptr) > 0
+    is_member = (labels.values == MEMBER).to_numpy()
+    ids = spelled_as_nodes(labels.nodes, graph)
+    found = np.array([graph.ids.find(ids, side) for side in range(len(graph.ids.sides))])
     if not linked[found[(found >= 0) & is_member]].any():
         unlike = mismatch(labels.nodes.filter(is_member), labels.origin, graph.ids.sides[-1].values)
         raise InputError(f"no member has an edge. {unlike} Give a member that has one, spelled alike.")
@@ -79,10 +74,8 @@ def _without_unknown(labels: Labels, graph: Graph, sources: list[FeatureSource])
         return labels
     unknown = labels.nodes.filter(~known)
     hint = near_miss(unknown, graph.ids.sides[-1].values) or "Check the spelling."
-    warn(
-        f"left out {counted(len(unknown), 'id')} in {labels.origin} that the graph lacks: {listed(unknown)}. "
-        f"{hint}"
-    )
+    what = f"{counted(len(unknown), 'id')} in {labels.origin}"
+    warn(f"left out {what} that the graph lacks: {listed(unknown)}. {hint}")
     return replace(labels, nodes=labels.nodes.filter(known), values=labels.values.filter(known))
 
 
@@ -108,9 +101,7 @@ def _listed(data: Any, graph: Graph, origin: str) -> Labels:
     is_one = is_one or (isinstance(data, tuple) and share_in_graph(as_series([data]), graph) > 0)
     ids = as_series([data] if is_one else data)
     if ids.dtype == pl.Boolean:
-        raise InputError(
-            f"{origin} must be ids, not True and False. Give the ids of the nodes that are True."
-        )
+        raise InputError(f"{origin} must be ids, not True and False. Give the nodes that are True.")
     name = getattr(data, "name", None)
     return _all_members(ids, graph, origin, name if isinstance(name, str) else None)
 
@@ -134,9 +125,8 @@ def members_of_table(table: Table, graph: Graph, node: str | int | None = None) 
             )
             break
     how = [f"{table.origin}: node {table.title(column)}{table.not_used(unused)}"] * bool(unused)
-    members = _all_members(
-        table.cells([column])[0], graph, table.origin, table.names[column] if table.named else None
-    )
+    id_name = table.names[column] if table.named else None
+    members = _all_members(table.cells([column])[0], graph, table.origin, id_name)
     return replace(members, notes=(*table.notes, *how), recipe=to_json(table.recipe(node=column)))
 
 
@@ -145,10 +135,8 @@ def _all_members(ids: pl.Series, graph: Graph, origin: str, id_name: str | None)
     if len(ids) >= max(5, 0.8 * min(map(len, graph.ids.sides))) and holds_flags(ids):
         warn(f"{origin} holds only 0 and 1, so it is read as a mark for each node in order, and not as ids.")
         marked = as_digits(ids).str.starts_with("1").arg_true().cast(pl.Int64)
-        marks = Labels(marked, pl.repeat(MEMBER, len(marked), eager=True), None, origin, None)
-        return replace(
-            fitted(replace(marks, numbering=Numbering(len(ids), from_file=True)), graph), numbering=None
-        )
+        marks = replace(_all_members(marked, graph, origin, None), numbering=Numbering(len(ids), None, True))
+        return replace(fitted(marks, graph), numbering=None)
     return Labels(ids, pl.repeat(MEMBER, len(ids), eager=True), None, origin, id_name)
 
 
@@ -171,9 +159,8 @@ def _of_group(labels: Labels, group: Any) -> Labels:
     # A node with several labels is a member if any is the group's.
     kept = inside | ~ids.is_in(ids.filter(inside).implode())
     values = pl.Series([NON_MEMBER, MEMBER]).gather(inside.filter(kept).cast(pl.UInt32))
-    return replace(
-        labels, nodes=labels.nodes.filter(kept), values=values, weights=None, numbering=None, warning=None
-    )
+    nodes = labels.nodes.filter(kept)
+    return replace(labels, nodes=nodes, values=values, weights=None, numbering=None, warning=None)
 
 
 def _with_non_members(labels: Labels, others: Labels) -> Labels:

@@ -31,10 +31,8 @@ class ListedGraph:
 def network_of_networkx(graph: Any, origin: str = "the graph") -> ListedGraph:
     """Take any of NetworkX's four kinds of graph."""
     place, edges = {node: at for at, node in enumerate(graph)}, list(graph.edges(data=True))
-    ends, on_edges = (
-        as_ends([(place[a], place[b]) for a, b, _ in edges]),
-        by_attribute([data for *_, data in edges]),
-    )
+    ends = as_ends([(place[source], place[target]) for source, target, _ in edges])
+    on_edges = by_attribute([data for *_, data in edges])
     return ListedGraph(origin, as_series(graph), ends, not graph.is_directed(), nodes_of(graph)[1], on_edges)
 
 

@@ -18,6 +18,7 @@ LAYOUTS = {
     "labels": ("pairs", "lists", "communities", "position", "indicator", "members"),
 }
 LIST_LAYOUTS = ("adjacency", "sif", "transposed", "lists", "communities")
+AreIds = Callable[[Sequence[str]], Sequence[bool]]
 
 
 def give_rows(role: Role) -> str:
@@ -42,7 +43,7 @@ class FileOptions:
     node_id: str | None = None
     count_from: int | None = None
     layout: str | None = "pairs"
-    are_ids: Callable[[Sequence[str]], Sequence[bool]] | None = None
+    are_ids: AreIds | None = None
     recipe: TableRecipe = NO_RECIPE
 
 
@@ -100,6 +101,14 @@ def layout_option(role: Literal["edges", "labels"], layout: str) -> str:
     if role == "edges":
         return f"--layout {layout} (in Python, read_graph(..., layout={layout!r}))"
     return f"--labels-layout {layout} (in Python, read_labels(..., layout={layout!r}))"
+
+
+def other_layouts(role: str) -> str:
+    """Advise on rows that may be lists."""
+    if role == "edges":
+        return f" If a line is a node and its neighbours, pass {layout_option('edges', 'adjacency')}."
+    lists = f" If a line is a node and its labels, pass {layout_option('labels', 'lists')};"
+    return f"{lists} if it is a community, --labels-layout communities." if role == "labels" else ""
 
 
 def check_layout(role: Literal["edges", "labels"], layout: str | None) -> None:

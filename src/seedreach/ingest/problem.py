@@ -19,7 +19,7 @@ from seedreach.graph.values import as_text, without_float_spelling
 from seedreach.ingest.checks.ids import check_absent, check_classes
 from seedreach.ingest.checks.labels import better_columns, check_not_edges, check_reading
 from seedreach.ingest.graph import as_graph
-from seedreach.ingest.guess.id_column import side_of
+from seedreach.ingest.guess.id_column import side_of, spelled_as_nodes
 from seedreach.ingest.labels.labels import Labels
 from seedreach.ingest.labels.objects import as_labels
 from seedreach.ingest.recipe import Recipe, recipe_of, to_json
@@ -42,8 +42,7 @@ def as_problem(graph: Any, labels: Any = None) -> Problem:
     if not len(labels.nodes):
         raise InputError(f"no node has a label in {labels.origin}. Label at least one node of each class.")
     check_not_edges(graph, labels)
-    plain = without_float_spelling(labels.nodes)
-    if plain is not labels.nodes and all((ids.find(labels.nodes) < 0).all() for ids in graph.ids.sides):
+    if (plain := spelled_as_nodes(labels.nodes, graph)) is not labels.nodes:
         labels = replace(labels, nodes=plain, unlabelled=without_float_spelling(labels.unlabelled))
     side = side_of(graph, labels.nodes, labels.id_name, labels.origin)
     positions = graph.ids.find(labels.nodes, side)
@@ -111,9 +110,7 @@ def _check_some_seed_has_an_edge(
     if (indptr[found + 1] > indptr[found]).any() or np.isin(indices, found).any():
         return
     if not len(indices):
-        raise InputError(
-            "the graph has no edges, once loops and weights of 0 are dropped. Give at least one."
-        )
+        raise InputError("the graph has no edges, once loops and weights of 0 are dropped. Give one.")
     usual = "Spell them alike, or name the column of ids with --node (in Python, read_labels(..., node=))."
     unlike = mismatch(labels.nodes, labels.origin, graph.ids.sides[side].values)
     raise InputError(f"no labelled node has an edge. {unlike} {advice or usual}")

@@ -148,14 +148,9 @@ SAMPLE_ROWS = 1000
 
 def table_of(origin: str, names: Iterable[object] | None, columns: Sequence[Any]) -> Table:
     """Make a table of columns that are already in memory."""
-    header = range(1, len(columns) + 1) if names is None else names
-    return Table(
-        origin,
-        tuple(str(name).strip() for name in header),
-        named=names is not None,
-        columns=columns,
-        sample=tuple(as_series(getattr(column, "iloc", column)[:SAMPLE_ROWS]) for column in columns),
-    )
+    header = tuple(str(name).strip() for name in (range(1, len(columns) + 1) if names is None else names))
+    sample = tuple(as_series(getattr(column, "iloc", column)[:SAMPLE_ROWS]) for column in columns)
+    return Table(origin, header, names is not None, columns, sample)
 
 
 def text_table(
@@ -167,10 +162,10 @@ def text_table(
     return replace(table, sample=tuple(table.as_given(column.head(SAMPLE_ROWS)) for column in filled))
 
 
-def with_columns(table: Table, names: Iterable[str], columns: Sequence[Any], note: str) -> Table:
-    """Give the same rows other columns, with a note on why."""
+def with_columns(table: Table, names: Iterable[str], columns: Sequence[Any], *notes: str) -> Table:
+    """Give a table other columns, with any notes on why."""
     made = (text_table if table.from_text else table_of)(table.origin, names, columns)
-    notes = (*table.notes, f"{table.origin}: {note}")
+    notes = (*table.notes, *(f"{table.origin}: {note}" for note in notes))
     return replace(table, names=made.names, columns=columns, sample=made.sample, notes=notes)
 
 
@@ -205,11 +200,8 @@ def as_table(data: Any, origin: str) -> Table:
             raise InputError(
                 f"{origin}, row {number + 1}: {quoted(row)} must be a tuple, as long as the first row."
             )
-    return (
-        table_of(origin, getattr(rows[0], "_fields", None), list(zip(*rows, strict=True)))
-        if rows
-        else table_of(origin, None, [[], []])
-    )
+    header = getattr(rows[0], "_fields", None) if rows else None
+    return table_of(origin, header, list(zip(*rows, strict=True)) or [[], []])
 
 
 def is_row_index(name: str) -> bool:

@@ -16,8 +16,8 @@ from seedreach.ingest.formats.source import Source
 from seedreach.ingest.formats.stacking import stacked
 from seedreach.ingest.guess.edge_columns import EdgeColumns, choose_columns, declared_options
 from seedreach.ingest.guess.layout import find_layout, without_terminator
-from seedreach.ingest.guess.parts import FIRST_ROW, joined_text, plain_header
-from seedreach.ingest.guess.ragged import guess_lists
+from seedreach.ingest.guess.margins import FIRST_ROW, joined_text, plain_header
+from seedreach.ingest.guess.shapes import guess_lists
 from seedreach.ingest.options import EdgeOptions, FileOptions
 from seedreach.ingest.read.content import read_delimited, recognise
 from seedreach.ingest.table import Table, as_table, blank

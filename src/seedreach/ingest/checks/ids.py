@@ -37,9 +37,7 @@ def check_ids(ids: pl.Series, origin: str) -> None:
         )
     empty = odd.filter(odd.is_in(EMPTY_WORDS))
     if len(empty) and ids.str.contains(r"^-?\d+$").sum() == len(ids) - len(empty) > len(empty):
-        warn(
-            f"{origin}: {quoted(empty[0])} is read as a node. If it stands for a missing id, remove its rows."
-        )
+        warn(f"{origin}: {quoted(empty[0])} is read as a node. If it means a missing id, remove its rows.")
     if len(changed := odd.filter(normalized(odd) != odd)):
         twins = normalized(changed).is_in(ids.implode())
         if twins.any():

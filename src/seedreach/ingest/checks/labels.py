@@ -97,11 +97,8 @@ def better_columns(graph: Graph, labels: Labels, positions: NDArray[np.int64]) -
         return None
     absent = fingerprints(labels.nodes.filter(positions < 0))
     n_absent, columns = len(absent), graph.reading.other_columns  # NumPy 2.0 overflows on unsorted hashes.
-    holding = [
-        name
-        for name, ids in columns
-        if 2 * np.isin(ids, absent, kind="sort").sum() >= min(len(ids), n_absent)
-    ]
+    shared = ((name, np.isin(ids, absent, kind="sort").sum(), len(ids)) for name, ids in columns)
+    holding = [name for name, n_shared, n_ids in shared if 2 * n_shared >= min(n_ids, n_absent)]
     if not holding:
         return None
     return (
@@ -117,14 +114,11 @@ def _row_that_is_no_edge(graph: Graph, seeds: Seeds | None) -> str | None:
     for row in filter(None, (reading.first_row, reading.odd_row)):
         is_first, is_alone = row is reading.first_row, _stands_alone(graph, row, seeds)
         if is_alone or (is_first and _counts_the_graph(graph, row)):
-            why = (
-                ", but no other edge touches it. If it is not data"
-                if is_alone
-                else ". If it counts the nodes and the edges"
-            )
+            why = ", but no other edge touches it" * is_alone
+            what = "is not data" if is_alone else "counts the nodes and the edges"
             header = f" or pass {option('header', 'True')}; if not, --no-header silences this" * is_first
             shown = f"{'first row,' if is_first else 'row'} {quoted(', '.join(row))}{',' * is_first}"
-            return f"{reading.origin}: the {shown} is read as an edge{why}, remove it{header}."
+            return f"{reading.origin}: the {shown} is read as an edge{why}. If it {what}, remove it{header}."
     return None
 
 
@@ -133,11 +127,8 @@ def _counts_the_graph(graph: Graph, row: tuple[str, str]) -> bool:
     keys, n_others = graph.ids.sides[0].keys, graph.n_nodes - 1
     if graph.two_mode or not keys.dtype.is_integer() or n_others < _FEW:
         return False
-    return (
-        row == (str(n_others), str(keys[-1]))
-        and (keys[0], keys[-2]) == (1, n_others)
-        and keys[-1] > len(keys)
-    )
+    are_numbered = (keys[0], keys[-2]) == (1, n_others) and keys[-1] > len(keys)
+    return are_numbered and row == (str(n_others), str(keys[-1]))
 
 
 def _row_that_is_no_label(graph: Graph, labels: Labels, classes: pl.Series) -> str | None:
@@ -173,11 +164,8 @@ def _nodes_as_classes(graph: Graph, labels: Labels, classes: pl.Series) -> str |
     are_lists = (
         may_be_classes and len(classes) == len(labels.nodes) and not {"node", "layout"} & labels.settled
     )
-    if (
-        are_lists
-        and share_in_graph(classes, graph) == 1
-        and set(as_text(classes)).isdisjoint(as_text(labels.nodes))
-    ):
+    are_lists = are_lists and set(as_text(classes)).isdisjoint(as_text(labels.nodes))
+    if are_lists and share_in_graph(classes, graph) == 1:
         seen = f"both columns hold nodes. If each is a class, pass {layout_option('labels', 'members')}."
     elif _are_nodes(classes, graph):
         seen = f"looks like edges: its classes are ids, such as {listed(classes, 3)}. {_EDGES_FIRST}"

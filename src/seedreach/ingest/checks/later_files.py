@@ -50,9 +50,8 @@ def check_values(known: Feature, recipe: ColumnRecipe, later: Feature, origin: s
     elif low is not None and high is not None and low < high:
         numbers, margin = later.values[~np.isnan(later.values)], _FAR * (high - low)
         # A smaller unit squeezes positive numbers towards 0, which may be no further than their range.
-        far = (numbers < (low / 10 if high < 20 * low and low <= margin else low - margin)) | (
-            numbers > high + margin
-        )
+        least = low / 10 if high < 20 * low and low <= margin else low - margin
+        far = (numbers < least) | (numbers > high + margin)
         if 2 * far.sum() > len(numbers):
             spell = (lambda days: np.datetime64(int(days), "D")) if known.kind == "date" else "{:g}".format
             shown = [spell(number) for number in (numbers[far][0], low, high)]

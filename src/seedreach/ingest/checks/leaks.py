@@ -117,9 +117,8 @@ class SeedSample:
         n_present, n_members = present.sum(axis=0)[both.row], labels.sum(axis=0)[both.col]
         n_seeds, n_classes = labels.shape
         n_wrong = n_present + n_members - 2 * both.data
-        ways = -special.betaln(n_members + 1, n_seeds - n_members + 1) - np.log(
-            n_seeds + 1
-        )  # Of choosing members.
+        # The logarithm of the number of ways to choose the members among the seeds.
+        ways = -special.betaln(n_members + 1, n_seeds - n_members + 1) - np.log(n_seeds + 1)
         unlikely = n_wrong * np.log(n_seeds) - ways + np.log(n_classes) < self.log_limit - np.log(100)
         close = n_wrong <= 0.01 * np.minimum(n_members, n_seeds - n_members)
         return [int(at) for at in np.unique(both.row[unlikely & close])]
@@ -230,9 +229,8 @@ def find_shift(feature: Feature, filled: Array, problem: Problem, *, one_group: 
     chances[rare] = special.bdtrc(n_seeds[rare] - 1, (n_seeds + n_others)[rare], share)
     # Benjamini and Hochberg's rule, by which many columns that are each unlikely count together.
     ordered = np.sort(chances)
-    found = chances <= ordered[ordered <= FALSE_ALARMS * np.arange(1, len(rare) + 1) / len(rare)].max(
-        initial=-1
-    )
+    limits = FALSE_ALARMS * np.arange(1, len(rare) + 1) / len(rare)
+    found = chances <= ordered[ordered <= limits].max(initial=-1)
     only = found & (n_others <= (0 if one_group else n_seeds // 50))
     return Shift(np.flatnonzero(only), nothing if one_group else np.flatnonzero((found | apart) & ~only))
 

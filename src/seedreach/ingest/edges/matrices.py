@@ -13,8 +13,8 @@ from seedreach.graph.edges import Edges, with_names
 from seedreach.graph.ids import NodeIds
 from seedreach.graph.limits import check_declared_nodes
 from seedreach.graph.values import as_text
-from seedreach.ingest.guess.matrix_table import is_bare_square, is_cross_table, matrix_headings
 from seedreach.ingest.guess.numbers import holds_numbers, read_amounts
+from seedreach.ingest.guess.shapes import is_bare_square, is_cross_table, matrix_headings
 from seedreach.ingest.options import UNWEIGHTED, EdgeOptions
 from seedreach.ingest.table import Table, blank
 

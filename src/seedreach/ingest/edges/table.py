@@ -57,9 +57,8 @@ def edges_of_table(table: Table, options: EdgeOptions) -> Edges:
     is_open = (table.from_text or all(map(naming.is_column_word, first))) and not (table.named or table.doubt)
     odd = next((row for row in (first, last) if table.from_text and _NO_ID.fullmatch(row[0])), None)
     recipe = to_json(recipe_of(edges.reading))
-    return replace(
-        edges, reading=Reading(table.origin, first if is_open else None, tuple(others), odd, None, recipe)
-    )
+    reading = Reading(table.origin, first if is_open else None, tuple(others), odd, recipe=recipe)
+    return replace(edges, reading=reading)
 
 
 def with_decisions(edges: Edges, **decisions: Any) -> Edges:
@@ -89,9 +88,8 @@ def edges_of_columns(table: Table, chosen: edge_columns.EdgeColumns, options: Ed
         weights, cells = read_amounts(table, columns.pop(chosen.weight), "weight", remedy, rows, known)
     notes = [*table.notes, edge_columns.describe_columns(table, chosen, cells)]
     recipe = table.recipe(source=chosen.source, target=chosen.target, weight=chosen.weight)
-    reading = Reading(
-        table.origin, recipe=to_json(replace(recipe, columns={"weight": cells} if cells.kind else {}))
-    )
+    recipe = replace(recipe, columns={"weight": cells} if cells.kind else {})
+    reading = Reading(table.origin, recipe=to_json(recipe))
     if not rows.all():
         columns = {at: column.filter(rows) for at, column in columns.items()}
     undirected: bool | NDArray[np.bool_] = False
@@ -182,9 +180,8 @@ def edges_in_layout(table: Table, layout: str, options: EdgeOptions) -> Edges:
     else:
         edges = _edges_of_lists(table, cells, 2 if layout == "sif" else 1, options)
     notes = (*table.notes, f"{table.origin}: {_LAYOUT_MEANINGS[layout]} (--layout changes that)")
-    return with_decisions(
-        replace(edges, notes=notes), layout=layout, names=(), roles={}, encoding=table.encoding
-    )
+    edges = with_decisions(edges, layout=layout, names=(), roles={}, encoding=table.encoding)
+    return replace(edges, notes=notes)
 
 
 def _edges_of_lists(table: Table, cells: pl.DataFrame, first_target: int, options: EdgeOptions) -> Edges:

@@ -1,7 +1,7 @@
 """One feature from many columns of numbers: counts, or a vector."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import polars as pl
@@ -112,25 +112,14 @@ def block_feature(
 
 def without_empty_columns(feature: Feature) -> Feature:
     """Drop the columns that long form would not list, so that every form gives the same counts."""
-    matrix = feature.values
-    assert isinstance(matrix, sparse.csr_array)
-    used = np.zeros(matrix.shape[1], dtype=bool)
-    used[matrix.indices] = True
-    if used.all():
-        return feature
-    places = np.cumsum(used, dtype=matrix.indices.dtype) - 1
-    entries = (matrix.data, places[matrix.indices], matrix.indptr)
-    columns = tuple(feature.columns[at] for at in np.flatnonzero(used))
-    narrow: Sparse = sparse.csr_array(entries, shape=(matrix.shape[0], len(columns)))
-    return Feature(feature.name, feature.kind, narrow, columns)
+    counts = np.bincount(cast(Sparse, feature.values).indices, minlength=len(feature.columns))
+    return feature if counts.all() else without_columns(feature, np.flatnonzero(counts == 0))
 
 
 def without_columns(feature: Feature, dropped: Any) -> Feature:
     """Leave out some columns, given by their indices."""
     kept = np.setdiff1d(np.arange(len(feature.columns)), dropped)
-    return Feature(
-        feature.name, feature.kind, feature.values[:, kept], tuple(feature.columns[at] for at in kept)
-    )
+    return replace(feature, values=feature.values[:, kept], columns=tuple(feature.columns[at] for at in kept))
 
 
 def numbered(items: pl.Series) -> tuple[tuple[str, ...], Array]:

@@ -73,9 +73,7 @@ class Collector:
                 if ignored := [column for column, kind in given.items() if kind == "ignore"]:
                     self.left_out["as asked"] += [feature.columns[column] for column in ignored]
                     self.features[at] = without_columns(feature, ignored)
-        self.features[:] = [
-            feature for feature in self.features if feature.columns or feature.kind != "vector"
-        ]
+        self.features[:] = [one for one in self.features if one.columns or one.kind != "vector"]
 
     def recipe(self) -> dict[str, ColumnRecipe]:
         """Give the recipe of each feature, and of those columns of a block whose numbers are not plain."""
@@ -173,11 +171,11 @@ def _without_shift(
 
 
 def _check_gap_code(feature: Feature, origin: str) -> None:
-    if feature.kind == "number" and isinstance(values := feature.values, np.ndarray):
-        code, count = gap_code(values[~np.isnan(values)]) or (0, 0)
-        if count > 1:
-            warn(
-                f"{origin}: {code} is an ordinary number in {quoted(feature.name)}, in {count:,} rows. If it "
-                f"means that there is none, empty those cells; if not, {how_to_set(feature.name, 'number')} "
-                "silences this."
-            )
+    values = np.asarray(feature.values if feature.kind == "number" else [])
+    code, count = gap_code(values[~np.isnan(values)]) or (0, 0)
+    if count > 1:
+        warn(
+            f"{origin}: {code} is an ordinary number in {quoted(feature.name)}, in {count:,} rows. If it "
+            f"means that there is none, empty those cells; if not, {how_to_set(feature.name, 'number')} "
+            "silences this."
+        )

@@ -26,9 +26,8 @@ from seedreach.ingest.features.source import ORIGIN, FeatureSource, as_source, a
 from seedreach.ingest.features.tables import NodeRows, feature_of_column, long_entries, matrix_column, pivoted
 from seedreach.ingest.guess.cell_lists import ENTRIES
 from seedreach.ingest.guess.column import Column, plain_cells, read_column, unnested
-from seedreach.ingest.guess.id_column import Match, best_column, id_candidates
+from seedreach.ingest.guess.id_column import Match, best_column, id_candidates, side_called
 from seedreach.ingest.guess.long_form import Long, find_long
-from seedreach.ingest.guess.names import stem
 from seedreach.ingest.recipe import ColumnRecipe, Recipe, TableRecipe
 from seedreach.ingest.table import Table, find_name, is_row_index
 from seedreach.wording import counted, listed, option, quoted, warn
@@ -48,14 +47,9 @@ class NewRows:
 
 
 def find_new_rows(
-    problem: Problem,
-    recipe: Recipe,
-    features: Any,
-    original: Any,
-    given: Graph,
-    linked: list[pl.Series],
+    problem: Problem, recipe: Recipe, features: Any, original: Any, given: Graph, linked: pl.Series
 ) -> list[NewRows]:
-    """``given`` has the new edges, made from ``original``, and ``linked`` each side's newcomers in it."""
+    """``given`` has the new edges, made from ``original``, and ``linked`` the newcomers to answer for."""
     if isinstance(features, Mapping) and not any(_is_a_feature(str(key), problem) for key in features):
         features = replace(as_source(features, ORIGIN), columns=None)
     sources = as_sources(features, original, given)
@@ -64,17 +58,16 @@ def find_new_rows(
             f"the model was made without features, so it cannot use any. Leave {option('features')} out, "
             "or make it again with them."
         )
-    if problem.features and not sources and len(linked[problem.side]):
+    if problem.features and not sources and len(linked):
         warn(f"the model uses features, and the newcomers have none. Give them with {option('features')}.")
     id_names = [table.name("node") for table in recipe.features if table.header]
-    return [_new_rows(source, id_names, problem, given, linked[problem.side]) for source in sources]
+    return [_new_rows(source, id_names, problem, given, linked) for source in sources]
 
 
 def _is_a_feature(name: str, problem: Problem) -> bool:
-    return any(
-        name.casefold() == (one.title or one.name).casefold() or (one.kind == "vector" and name in one.places)
-        for one in problem.features
-    )
+    titles = [one.title or one.name for one in problem.features]
+    in_vector = any(one.kind == "vector" and name in one.places for one in problem.features)
+    return in_vector or find_name(titles, name) is not None
 
 
 def _new_rows(
@@ -101,9 +94,8 @@ def _new_rows(
 
 def _sides(ids: pl.Series, id_name: str, given: Graph, usual: int) -> Array:
     """Each id's side: by the column's name, or else by the side of the new edges that has more of them."""
-    stems = [stem(name) for name in given.side_names]
-    if not stems or (stem(id_name) and stems.count(stem(id_name)) == 1):
-        return np.full(len(ids), stems.index(stem(id_name)) if stems else 0)
+    if (named := side_called(given.side_names, id_name)) is not None or not given.two_mode:
+        return np.full(len(ids), named or 0)
     found = [side.find(ids) >= 0 for side in given.ids.sides]
     likelier = usual if found[usual].sum() >= found[1 - usual].sum() else 1 - usual
     if (found[0] & found[1]).any():
@@ -136,9 +128,7 @@ def read_as_before(
     made, described, used = dict[str, Feature](), np.zeros(len(ids), bool), set[_Offer]()
     if not offers:
         if sources and len(ids):
-            warn(
-                f"no newcomer has a row in {sources[0].source.origin}. Check that the ids are spelled alike."
-            )
+            warn(f"no newcomer has a row in {sources[0].source.origin}. Check how the ids are spelled.")
         return made, described
     for known in problem.features:
         # Of two sources that fit, the one in the place that the model's had comes first.

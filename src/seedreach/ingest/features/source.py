@@ -55,6 +55,7 @@ def as_features(
         node: The column of ids, by name or by number from 1. By default it is found.
         kinds: The kind of some columns, where the detected one is wrong: "number", "boolean", "date",
             "category", "list", "text", "vector", "counts" or "ignore". A `*` in a name stands for any text.
+            A date's format follows a colon, as in "date:%m/%d/%Y".
 
     >>> import polars as pl
     >>> as_features(pl.DataFrame({"node": ["ann", "bob"], "ward": [3, 7]}), kinds={"ward": "category"})

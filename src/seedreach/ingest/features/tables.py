@@ -84,12 +84,8 @@ class NodeRows:
 
 def matrix_column(matrix: Any, at: int, name: str, origin: str) -> Column:
     cells, table = matrix[:, [at]], table_of(origin, None, [])
-    return Column(
-        name,
-        as_series((cells if isinstance(cells, np.ndarray) else cells.toarray()).ravel()),
-        table,
-        table.place,
-    )
+    dense = cells if isinstance(cells, np.ndarray) else cells.toarray()
+    return Column(name, as_series(dense.ravel()), table, table.place)
 
 
 def read_wide(table: Table, match: Match, rows: Rows, collector: Collector) -> None:
@@ -282,11 +278,8 @@ def read_long(table: Table, long: Long, match: Match, rows: Rows, collector: Col
     if long.value is not None:
         amounts = _long_amounts(table, entries, len(match.ids), headers[-1], collector)
         asked = {given, *(map(kinds.of, names) if kinds.given else ())} - {None, "counts", "vector", "ignore"}
-        if (
-            amounts is None
-            or asked
-            or (not given and are_measures(amounts, codes, len(names), len(match.ids), headers[-1]))
-        ):
+        shape = len(names), len(match.ids)
+        if amounts is None or asked or (not given and are_measures(amounts, codes, *shape, headers[-1])):
             if len(names) > MOST_PIVOTED:
                 raise InputError(
                     f"{collector.origin}: {len(names):,} features have values that are not all amounts. "

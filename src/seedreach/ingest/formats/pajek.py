@@ -67,10 +67,8 @@ def read_pajek(source: Source) -> ListedGraph:
     attributes = by_attribute([described.get(at, {}) for at in range(n_nodes)]) if described else {}
     if n_first:
         attributes["type"] = [False] * n_first + [True] * (n_nodes - n_first)
-    nodes, ends = (
-        pl.int_range(1, n_nodes + 1, eager=True).cast(pl.String),
-        as_ends([edge[:2] for edge in edges]),
-    )
+    nodes = pl.int_range(1, n_nodes + 1, eager=True).cast(pl.String)
+    ends = as_ends([edge[:2] for edge in edges])
     on_edges = by_attribute([values for *_, values in edges])
     return ListedGraph(
         source.name, nodes, ends, np.array(undirected, bool), attributes, on_edges, bool(n_first)

@@ -102,9 +102,7 @@ def _choices(pattern: str) -> Iterator[str]:
 def _files_that_fit(pattern: str, root: Path) -> list[Path]:
     matches = list(map(Path, glob.glob(pattern, recursive=True)))  # noqa: PTH207
     if not all(match.is_relative_to(root) for match in matches):
-        raise InputError(
-            f"{pattern} is outside {root}. Put the folder that the parts share before the braces."
-        )
+        raise InputError(f"{pattern} is outside {root}. Put the parts' common folder before the braces.")
     kept = [match for match in matches if is_data(match.relative_to(root).as_posix())]
     files = [file for match in kept for file in (_files_in(match) if match.is_dir() else [match])]
     if not files:

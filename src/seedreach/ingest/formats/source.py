@@ -72,9 +72,7 @@ def load(path: FilePath) -> Source:
 
 def _standard_input() -> bytes:
     if sys.stdin is None or sys.stdin.isatty():
-        raise InputError(
-            "'-' means standard input, but nothing is piped in. Pipe a table in, or give a file."
-        )
+        raise InputError("'-' means standard input, but nothing is piped in. Pipe a table, or give a file.")
     return sys.stdin.buffer.read()
 
 

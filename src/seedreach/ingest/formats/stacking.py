@@ -11,7 +11,7 @@ import polars as pl
 from seedreach.errors import InputError
 from seedreach.graph.values import as_text
 from seedreach.ingest.formats.parts import Part
-from seedreach.ingest.table import Table, blank, table_of, text_table
+from seedreach.ingest.table import Table, blank, with_columns
 from seedreach.wording import listed
 
 
@@ -34,19 +34,10 @@ def stacked(name: str, read: Sequence[tuple[Part, Table]]) -> Table:
             raise parts_differ(name, widest, listed(names, 20), part, listed(piece, 20))
     lengths = [len(next(iter(piece.values()))) for piece in pieces]
     columns = [_stacked_column([piece.get(title) for piece in pieces], lengths) for title in names]
-    make = text_table if tables[0].from_text else table_of
-    whole = make(name, names if tables[0].named else None, columns)
     locate = joined_locator([table.locate for table in tables], lengths)
     notes = tuple(dict.fromkeys(note for table in tables for note in table.notes))
-    return replace(
-        tables[0],
-        origin=name,
-        names=whole.names,
-        columns=columns,
-        sample=whole.sample,
-        locate=locate,
-        notes=notes,
-    )
+    table = with_columns(tables[0], names, columns)
+    return replace(table, origin=name, locate=locate, notes=notes)
 
 
 def _columns(part: Part, table: Table) -> dict[str, pl.Series]:

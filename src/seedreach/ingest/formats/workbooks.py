@@ -17,7 +17,7 @@ import polars as pl
 
 from seedreach.errors import InputError
 from seedreach.ingest.formats.source import Source, unreadable
-from seedreach.ingest.formats.xml_tree import parse_xml
+from seedreach.ingest.formats.xml_text import parse_xml
 from seedreach.resources import available_memory
 from seedreach.wording import quoted
 

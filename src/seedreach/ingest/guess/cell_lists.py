@@ -101,6 +101,13 @@ def find_mark(distinct: pl.Series) -> str | None:
     return None
 
 
+def are_lists(distinct: pl.Series) -> bool:
+    """Tell whether texts are lists or vectors in any of the ways that are written."""
+    return (
+        looks_like_vectors(distinct) or looks_bracketed(without_calls(distinct)) or bool(find_mark(distinct))
+    )
+
+
 def without_calls(text: pl.Series) -> pl.Series:
     """Respell as [1, 2] a list that is printed as a call: c(1, 2), array([1, 2]) or [np.float64(1), ...]."""
     if not text.str.contains("(", literal=True).any():

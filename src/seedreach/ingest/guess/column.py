@@ -121,11 +121,7 @@ def read_column(column: Column, given: str | None) -> Parsed:
         return Parsed(kind, cells, ColumnRecipe(kind))
     if kind in ("list", "vector", "counts") and (kind == "list" or _holds_several(cells)):
         mark = column.recipe.separator
-        if (
-            kind == "list"
-            and cells.dtype == pl.String
-            and not cell_lists.looks_bracketed(cell_lists.without_calls(cells))
-        ):
+        if kind == "list" and cells.dtype == pl.String and not cells.str.contains(r"[)\]}]$").all():
             mark = mark or cell_lists.first_mark(cells)
         kind, cells = _read_several(column, kind, given is None, mark)
         return Parsed(kind, cells, ColumnRecipe(kind, separator=mark))
@@ -185,11 +181,7 @@ def _detect(column: Column) -> Kind:
                 return kind
     if judged.str.contains(_INTERVAL).all():
         return "category"
-    if (
-        cell_lists.looks_like_vectors(judged)
-        or cell_lists.looks_bracketed(cell_lists.without_calls(judged))
-        or cell_lists.find_mark(judged)
-    ):
+    if cell_lists.are_lists(judged):
         return "list"
     varied = 2 * len(distinct) > len(filled) or len(distinct) > 200
     return "text" if cell_lists.mean_length(judged) >= (1.8 if varied else 8) else "category"

@@ -113,9 +113,8 @@ def _dates(text: pl.Series, pattern: str) -> pl.Series:
     year = pl.col("year").str.replace(r"^[0-5]\d$", "20$0").str.replace(r"^\d\d$", "19$0")
     month = pl.col("month").str.slice(0, 3).replace(_MONTHS, [str(number + 1) for number in range(12)])
     day = pl.col("day").fill_null("1") if "day" in parts.columns else pl.lit("1")
-    return parts.select(
-        pl.concat_str(year, month, day, separator="-").str.to_date("%Y-%m-%d", strict=False)
-    ).to_series()
+    iso = parts.select(pl.concat_str(year, month, day, separator="-")).to_series()
+    return iso.str.to_date("%Y-%m-%d", strict=False)
 
 
 def _days_of_numbers(numbers: pl.Series) -> pl.Series:
@@ -130,9 +129,8 @@ def _days_of_numbers(numbers: pl.Series) -> pl.Series:
 
 def _seconds(text: pl.Series) -> pl.Series:
     """The time of day, in UTC if an offset is given."""
-    hour, minute, second, half, zone, zone_minutes = (
-        text.str.to_lowercase().str.extract_groups(_CLOCK).struct.unnest()
-    )
+    parts = text.str.to_lowercase().str.extract_groups(_CLOCK)
+    hour, minute, second, half, zone, zone_minutes = parts.struct.unnest()
     hours, minutes, seconds, ahead, more = (
         part.cast(pl.Int64, strict=False).fill_null(0) for part in (hour, minute, second, zone, zone_minutes)
     )

@@ -15,14 +15,7 @@ from seedreach.ingest.guess.dates import holds_dates
 from seedreach.ingest.guess.numbers import holds_numbers, plain_numbers
 from seedreach.ingest.options import EdgeOptions, layout_option
 from seedreach.ingest.recipe import ColumnRecipe
-from seedreach.ingest.table import (
-    SAMPLE_ROWS,
-    Table,
-    blank,
-    find_name,
-    is_row_index,
-    with_columns,
-)
+from seedreach.ingest.table import SAMPLE_ROWS, Table, blank, find_name, is_row_index, with_columns
 from seedreach.wording import counted, listed, option, quoted, warn
 
 _EDGE_NUMBER = re.compile(r"(edge|link|row|record|e)?(id|index|idx|no|nr|num|number)|edge|row|x")
@@ -201,7 +194,7 @@ def _targets_are_lists(table: Table, columns: EdgeColumns) -> bool:
     item = r"""[^\s|;,'"\[\]]+"""
     items = targets.str.extract_all(item)
     several = items.filter(items.list.len() > 1).explode()
-    if len(sources) < 3 or len(several) < len(targets) / 2 or not _is_distinct(sources):
+    if len(sources) < 3 or len(several) < len(targets) / 2 or not sources.is_unique().all():
         return False
     known = several.is_in(sources.implode()) | several.str.contains(r"^\d+$")
     return bool((sources.str.count_matches(item) == 1).all() and 2 * known.sum() > len(several))
@@ -262,7 +255,7 @@ def _ends_beside_a_kind(table: Table, cells: dict[int, set[str]]) -> list[int] |
 
 def _lists_neighbours(table: Table, columns: list[int]) -> bool:
     """Tell whether each source has one row, whose later cells are as much like ids as its target is."""
-    if table.layout is not None or not _is_distinct(table.sample[columns[0]].drop_nulls()):
+    if table.layout is not None or not table.texts(columns[0]).is_unique().all():
         return False
     rows = [row for row in zip(*(as_text(table.sample[at]) for at in columns[:3]), strict=True) if row[0]]
     if len(rows) < 4 or any(row[2] in row[:2] for row in rows):
@@ -310,14 +303,14 @@ def _check_guess(table: Table, source: int, target: int) -> None:
 
 def _likely_ends(table: Table, weight: int | None) -> list[int]:
     likely = [at for at in range(len(table.names)) if at != weight]
-    names, sample = table.names, table.sample
+    names = table.names
     unlikely: list[Callable[[int], object]] = [
         lambda at: blank(table.sample[at]).all(),
         lambda at: is_row_index(names[at]),
         lambda at: naming.is_time(names[at]) or holds_dates(table.sample[at]),
         lambda at: at == 0 and not table.named and _starts_with_time(table),
         lambda at: naming.find_named(names, naming.WEIGHT_WORDS, [at]) is not None,
-        lambda at: _EDGE_NUMBER.fullmatch("".join(naming.words(names[at]))) and _is_distinct(sample[at]),
+        lambda at: _numbers_edges(names[at]) and table.texts(at).is_unique().all(),
     ]
     for test in unlikely:
         if len(rest := [at for at in likely if not test(at)]) >= 2:
@@ -332,6 +325,10 @@ def _likely_ends(table: Table, weight: int | None) -> list[int]:
             "If it is, pass --source 2 --target 3 (in Python, source=2, target=3)."
         )
     return likely
+
+
+def _numbers_edges(name: str) -> bool:
+    return _EDGE_NUMBER.fullmatch("".join(naming.words(name))) is not None
 
 
 def _starts_with_time(table: Table) -> bool:
@@ -383,10 +380,6 @@ def _keeps_rising(numbers: pl.Series) -> bool:
     """Recognise a log's seconds since its start."""
     numbers = numbers.drop_nulls()
     return numbers.n_unique() > 100 and numbers.is_sorted() and bool((numbers == numbers.floor()).all())
-
-
-def _is_distinct(column: pl.Series) -> bool:
-    return as_text(column).n_unique() == len(column)
 
 
 def _counts_rows(table: Table, columns: list[int]) -> bool:

@@ -47,11 +47,8 @@ def find_top_of_column(cells: Row, header: bool | None, is_data: Callable[[str],
     """Judge the first cells of a table that has one column."""
     above = list(takewhile(lambda cell: not is_data(cell), cells[: MAX_TITLE_ROWS + 1]))
     named = [at for at, cell in enumerate(above) if naming.is_id(cell) or naming.is_label(cell)]
-    named = [
-        at
-        for at in named
-        if all(" " in title for title in above[:at]) and not _is_like(cells[at], cells[at + 1 :])
-    ]
+    n_titles = next((at for at, title in enumerate(above) if " " not in title), len(above))
+    named = [at for at in named if at <= n_titles and not _is_like(cells[at], cells[at + 1 :])]
     start = max(named, default=0)
     if header is not None:
         return Top(start, header)
@@ -162,11 +159,8 @@ def _below_numbered_columns(first: Row, body: Sequence[Row], role: Role, start: 
     if role == "edges" and len(first) == 2 and {("0", "1"), ("1", "0")}.intersection(pairs):
         return Top(start, False)
     flag, doubt = "header" if role == "edges" else "labels-header", header_doubt(first, role, is_header=False)
-    return Top(
-        start,
-        False,
-        f"pandas heads unnamed columns with numbers, but {doubt} If not, --no-{flag} silences this.",
-    )
+    doubt = f"pandas heads unnamed columns with numbers, but {doubt} If not, --no-{flag} silences this."
+    return Top(start, False, doubt)
 
 
 def _count_titles(rows: Sequence[Row], width: int, role: Role, recurs: Callable[[str], bool]) -> int:

@@ -1,7 +1,7 @@
-"""Find the ids in a table about nodes, and the side of a two-mode graph that they belong to."""
+"""Find the ids in a table about nodes or in a graph file, and the side of the graph that they belong to."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import polars as pl
@@ -11,13 +11,14 @@ from seedreach.errors import InputError
 from seedreach.graph.factorize import factorize
 from seedreach.graph.graph import Graph
 from seedreach.graph.ids import NodeIds, sort_values
-from seedreach.graph.values import as_integers, as_text, is_text, without_float_spelling
+from seedreach.graph.values import as_integers, as_series, as_text, is_text, without_float_spelling
 from seedreach.ingest.guess import names as naming
-from seedreach.ingest.guess.names import names_features, stem
+from seedreach.ingest.guess.names import names_features
 from seedreach.ingest.guess.numbers import holds_numbers
+from seedreach.ingest.network import ListedGraph
 from seedreach.ingest.recipe import recipe_of
 from seedreach.ingest.table import Table, blank, is_row_index
-from seedreach.wording import listed, option, quoted, warn
+from seedreach.wording import counted, listed, option, quoted, warn
 
 _MOST_CANDIDATES = 8
 # How far a column is trusted to hold the ids, if it is called "node", or as a column of the edges is.
@@ -121,21 +122,16 @@ def id_trust(table: Table, at: int, graph: Graph) -> float:
 
 def id_candidates(table: Table, graph: Graph) -> list[int]:
     """The columns that are named like ids, the first, and those of text."""
-    trust = {
-        at: id_trust(table, at, graph)
-        for at, cells in enumerate(table.sample[:200])
-        if not cells.dtype.is_nested()
-    }
-    first = next(iter(table.others()), 0)
-
-    def is_likely(at: int) -> bool:
-        return (
-            at <= first
-            or trust[at] > 1
-            or (table.named and is_text(table.sample[at]) and not holds_numbers(table, at))
-        )
-
-    return sorted(filter(is_likely, trust), key=lambda at: -trust[at])[:_MOST_CANDIDATES] or [0]
+    first, trust = next(iter(table.others()), 0), {}
+    for at, cells in enumerate(table.sample[:200]):
+        own = 0 if cells.dtype.is_nested() else id_trust(table, at, graph)
+        if (
+            own > 1
+            or (own and at <= first)
+            or (table.named and is_text(cells) and not holds_numbers(table, at))
+        ):
+            trust[at] = own
+    return sorted(trust, key=lambda at: -trust[at])[:_MOST_CANDIDATES] or [0]
 
 
 def _by_column(table: Table, at: int, graph: Graph) -> Match:
@@ -148,10 +144,7 @@ def _by_column(table: Table, at: int, graph: Graph) -> Match:
     if not (ids.dtype.is_integer() or is_text(ids)):
         distinct, places = sort_values(ids)
         ids, codes = distinct.values, places[codes]
-    ids = table.as_given(ids)
-    plain = without_float_spelling(ids)
-    if plain is not ids and all((side.find(ids) < 0).all() for side in graph.ids.sides):
-        ids = plain
+    ids = spelled_as_nodes(table.as_given(ids), graph)
     return Match(ids, sides, np.flatnonzero(filled.to_numpy()), codes, at)
 
 
@@ -166,6 +159,12 @@ def share_in_graph(ids: pl.Series, graph: Graph) -> float:
     return max(float((side.find(ids) >= 0).sum()) for side in graph.ids.sides) / max(len(ids), 1)
 
 
+def spelled_as_nodes(ids: pl.Series, graph: Graph) -> pl.Series:
+    """Turn 7.0 into 7, as pandas writes integers beside a gap, unless the graph has such ids itself."""
+    plain = without_float_spelling(ids)
+    return ids if plain is ids or share_in_graph(ids, graph) else plain
+
+
 def counts_up(cells: pl.Series) -> bool:
     """Tell whether each cell is the number after the one above it, as in an exported index."""
     numbers = as_integers(cells) if not cells.dtype.is_nested() else None
@@ -174,7 +173,7 @@ def counts_up(cells: pl.Series) -> bool:
 
 def share_of_nodes(cells: pl.Series, graph: Graph) -> float:
     """The share of some cells that are nodes, where 7.0 may stand for 7."""
-    return max(share_in_graph(ids, graph) for ids in (cells, without_float_spelling(cells)))
+    return share_in_graph(spelled_as_nodes(cells, graph), graph)
 
 
 def named_side(side_names: tuple[str, ...], name: str | int) -> int:
@@ -192,10 +191,8 @@ def named_side(side_names: tuple[str, ...], name: str | int) -> int:
 
 def side_called(side_names: tuple[str, ...], id_name: str | None) -> int | None:
     """The side that a column of ids is named after, if any."""
-    stems = [stem(name) for name in side_names]
-    return (
-        stems.index(stem(id_name)) if id_name and stem(id_name) and stems.count(stem(id_name)) == 1 else None
-    )
+    stems, own = [naming.stem(name) for name in side_names], naming.stem(id_name or "")
+    return stems.index(own) if own and stems.count(own) == 1 else None
 
 
 def side_of(graph: Graph, ids: pl.Series, id_name: str | None, origin: str) -> int:
@@ -239,3 +236,54 @@ def numbered_side(graph: Graph, length: int, what: str) -> tuple[pl.Series, str 
             f"{length - 1}. Pass a mapping from node id to value instead."
         )
     return numbers, graph.side_names[fitting[0]] if graph.two_mode and len(fitting) == 1 else None
+
+
+def named_nodes(network: ListedGraph, choice: str | None, wanted: pl.Series | None = None) -> ListedGraph:
+    """Name nodes by the chosen attribute. By default, as the file's writer meant, or as in `wanted`."""
+    attributes = network.node_attributes
+    if choice is not None and choice != "id" and choice not in attributes:
+        raise InputError(
+            f"the nodes of {network.origin} have no attribute {quoted(choice)}. "
+            f"Give {option('node_id')} one of {listed(['id', *attributes], 20)}."
+        )
+    ids = as_text(network.nodes)
+    keys = [key for key in (choice or "name", "name", "label") if key in attributes]
+    given = {key: as_text(as_series(attributes[key])) for key in keys}
+    given["id"] = ids
+    names = {key: column if key == "id" else _told_apart(column, ids) for key, column in given.items()}
+    usable = [key for key, column in given.items() if not _is_unfit(column).any()]
+    if choice is None:
+        choice = _default(ids, usable)
+        if wanted is not None:
+            found = {key: int(as_text(wanted).is_in(names[key].implode()).sum()) for key in [*usable, *names]}
+            best = max(found, key=found.__getitem__)
+            choice = best if found[best] > 2 * found[choice] else choice
+    if choice != "id" and choice not in usable:
+        unfit = _is_unfit(given[choice])
+        warn(
+            f"{network.origin}: {counted(int(unfit.sum()), 'node has', 'nodes have')} no {quoted(choice)} of "
+            f"their own, and so go by {listed(names[choice].filter(unfit))}. Label them so, or choose "
+            f"another {option('node_id')}."
+        )
+    others = [key for key in usable if not names[key].equals(names[choice])]
+    note = f"{network.origin}: nodes go by {quoted(choice)}, not {listed(others)} (--node-id changes that)"
+    return replace(network, nodes=names[choice], notes=(*network.notes, note) if others else network.notes)
+
+
+def _is_unfit(names: pl.Series) -> pl.Series:
+    return (names.fill_null("") == "") | names.is_duplicated()
+
+
+def _told_apart(names: pl.Series, ids: pl.Series) -> pl.Series:
+    """Add its id to a name that several nodes share, and let the id stand for a name that is missing."""
+    names = names.replace("", None).fill_null(ids)
+    return (names + " (" + ids + ")").zip_with(names.is_duplicated(), names)
+
+
+def _default(ids: pl.Series, usable: list[str]) -> str:
+    # NetworkX and igraph number the nodes of GML and GraphML as they write them, and Pajek always does.
+    numbers = pl.int_range(len(ids), eager=True)
+    from_zero = ids.str.strip_prefix("n").equals(numbers.cast(pl.String))
+    if "name" in usable and (ids.equals((numbers + 1).cast(pl.String)) or from_zero):
+        return "name"
+    return "label" if "label" in usable and from_zero else "id"

@@ -8,16 +8,12 @@ from seedreach.errors import InputError
 from seedreach.graph.values import as_text
 from seedreach.ingest.guess import names as naming
 from seedreach.ingest.guess.dates import holds_dates
-from seedreach.ingest.guess.id_column import choose_node_column
+from seedreach.ingest.guess.id_column import choose_node_column, counts_up
 from seedreach.ingest.guess.numbers import NumberParser, holds_numbers, plain_numbers, without_gaps
-from seedreach.ingest.options import LabelOptions, layout_option
+from seedreach.ingest.options import LabelOptions, layout_option, other_layouts
 from seedreach.ingest.table import Table, is_row_index
 from seedreach.wording import listed, option, quoted, warn
 
-_OTHER_LAYOUTS = (
-    f"If a row is a node and its labels, pass {layout_option('labels', 'lists')}; "
-    "if it is a community, --labels-layout communities."
-)
 _IF_SEVERAL = " If several do, pass --labels-layout lists or indicator; if each lists a class, members."
 _MARKS = dict.fromkeys((*naming.YES_WORDS, "x"), "1") | dict.fromkeys(naming.NO_WORDS, "0")
 _VALUE_WORDS = ("value", "label", "target", "y")
@@ -66,8 +62,8 @@ def choose_weight_column(table: Table, choice: str | int | bool | None, others: 
     whole = all(as_text(cells).str.contains(r"^\d+$").all() for cells in table.sample[1:3])
     if whole and choice is None and table.layout is None and (thirds != "1").any():
         warn(
-            f"{table.origin} has no header, and column 3 is read as the weight of the label in column 2. "
-            f"{_OTHER_LAYOUTS} If it is a weight, --label-weight 3 silences this."
+            f"{table.origin} has no header, and column 3 is read as the weight of the label in column 2."
+            f"{other_layouts('labels')} If it is a weight, --label-weight 3 silences this."
         )
     return 2
 
@@ -97,7 +93,7 @@ def _unnamed_label(table: Table, others: list[int], classes: list[int]) -> int:
     if len(classes) > 1 and not ends_in_number:
         warn(
             f"{table.origin} has no header, and the labels are taken from {table.title(classes[0])}. "
-            f"Choose another with {option('label')}. {_OTHER_LAYOUTS}"
+            f"Choose another with {option('label')}.{other_layouts('labels')}"
         )
     return classes[0]
 
@@ -153,6 +149,7 @@ def may_be_flags(table: Table, node: int | None, others: Sequence[int]) -> bool:
 
 
 def as_digits(column: pl.Series) -> pl.Series:
+    """Spell yes and no, and a cross, as 1 and 0."""
     return as_text(column).str.to_lowercase().replace(_MARKS).replace("", None)
 
 
@@ -228,7 +225,7 @@ def holds_values(table: Table, at: int) -> bool:
 
 
 def is_range_index(index: pl.Series) -> bool:
-    return index.dtype.is_integer() and bool((index == pl.int_range(len(index), eager=True)).all())
+    return index.dtype.is_integer() and index.first() in (0, None) and counts_up(index)
 
 
 def index_has_ids(table: Table, index: pl.Series, options: LabelOptions) -> bool:

@@ -20,16 +20,11 @@ from seedreach.ingest.guess import header
 from seedreach.ingest.guess.margins import count_lines_of_sizes, find_counts
 from seedreach.ingest.guess.names import is_column_word, is_id, names_nodes
 from seedreach.ingest.guess.numbers import is_number
-from seedreach.ingest.options import FileOptions, Role, give_rows, layout_option
+from seedreach.ingest.options import AreIds, FileOptions, Role, give_rows, other_layouts
 from seedreach.wording import option, warn
 
 _SAMPLE_LINES = 200
 _SEARCHED_BYTES = 2**23
-_IF_RAGGED = {
-    "edges": f" If a line is a node and its neighbours, pass {layout_option('edges', 'adjacency')}.",
-    "labels": f" If a line is a node and its labels, pass {layout_option('labels', 'lists')}; "
-    "if it is a community, --labels-layout communities.",
-}
 
 
 @dataclass(frozen=True)
@@ -65,7 +60,7 @@ def find_layout(data: bytes, name: str, role: Role, options: FileOptions) -> Lay
             separator = WHOLE_LINES
 
     rows = [split_line(text, separator) for text in unmarked]
-    layout = Layout(separator, _usual_width(rows, role), counts=sizes, if_ragged=_IF_RAGGED.get(role, ""))
+    layout = Layout(separator, _usual_width(rows, role), counts=sizes, if_ragged=other_layouts(role))
     body = [row for row in rows[len(rows) // 2 :] if len(row) == layout.width]
     numeric = tuple(at for at in range(layout.width) if body and all(is_number(row[at]) for row in body))
     layout = replace(
@@ -125,7 +120,7 @@ def _is_no_header(
     return role == "edges" and all(len(cell) == 1 for cell in following) and (is_path or recurs("0"))
 
 
-def _is_list_of_ids(lines: list[str], are_ids: Callable[[Sequence[str]], Sequence[bool]]) -> bool:
+def _is_list_of_ids(lines: list[str], are_ids: AreIds) -> bool:
     """Ids may hold spaces and commas, so it is the graph that tells a list of them from a table."""
     cells = [split_line(line, WHOLE_LINES)[0] for line in lines]
     unknown = [cell for cell, known in zip(cells, are_ids(cells), strict=True) if not known]
@@ -138,12 +133,8 @@ def _is_column_of_text(lines: list[str], separator: str) -> bool:
     widths = [len(row) for row in rows]
     # Short lines that are all at the top of comma-separated text are titles.
     uneven = len(set(widths)) > 1 if separator in (SPACES, "|") else 1 in widths[widths.index(max(widths)) :]
-    has_header = any(
-        len(row) > 1
-        and len(row) == widths[-1]
-        and (is_id(row[0]) or names_nodes(row) or all(map(is_column_word, row)))
-        for row in rows[: header.MAX_TITLE_ROWS]
-    )
+    tops = [row for row in rows[: header.MAX_TITLE_ROWS] if 1 < len(row) == widths[-1]]
+    has_header = any(is_id(row[0]) or names_nodes(row) or all(map(is_column_word, row)) for row in tops)
     return uneven and not has_header and 2 * sum(any(map(is_number, row)) for row in rows) < len(rows)
 
 

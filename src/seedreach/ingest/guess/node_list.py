@@ -1,7 +1,6 @@
 """The one reading of a list of nodes, for members, non-members and candidates. The graph tells an id."""
 
 import re
-from collections.abc import Callable, Sequence
 from itertools import zip_longest
 
 import polars as pl
@@ -13,6 +12,7 @@ from seedreach.ingest.formats.source import Source
 from seedreach.ingest.guess.cell_lists import as_lists
 from seedreach.ingest.guess.id_column import choose_node_column, share_of_nodes
 from seedreach.ingest.guess.names import is_column_word, is_id
+from seedreach.ingest.options import AreIds
 from seedreach.ingest.table import Table, is_row_index, text_table
 from seedreach.wording import listed, quoted, warn
 
@@ -23,9 +23,7 @@ _PRINTED_LIST = re.compile(
 )
 
 
-def ids_of_printed_list(
-    source: Source, are_ids: Callable[[Sequence[str]], Sequence[bool]]
-) -> pl.Series | None:
+def ids_of_printed_list(source: Source, are_ids: AreIds) -> pl.Series | None:
     """Give the items of a file that is one list as Python or R prints it, unless its first line is an id."""
     if not re.match(rb"\s*(\w+ *(=|<-) *)?(c?\(|[\[{'])", source.data):
         return None
@@ -51,9 +49,8 @@ def as_list_of_nodes(table: Table, graph: Graph, header: bool | None) -> Table:
         cells = pl.select(pl.concat_list(columns)).to_series().explode().drop_nulls()
         if as_integers(cells).has_nulls() and cells.is_unique().all() and share_of_nodes(cells, graph) == 1:
             return text_table(table.origin, None, [cells], notes=table.notes)
-    named = any(
-        not node and (is_id(cell) or is_column_word(cell)) for cell, node in zip(top, known, strict=True)
-    )
+    others = [cell for cell, is_node in zip(top, known, strict=True) if not is_node]
+    named = any(map(is_id, others)) or any(map(is_column_word, others))
     # pandas heads its index with nothing, and a column that has no name with 0.
     if not ((named and not known[0]) or (top[0] == "" and len(top) > 1)):
         if any(known) or top[0].isdecimal() or len(columns[0]) <= 1:
@@ -73,23 +70,20 @@ def _of_one_line(table: Table, cells: list[str], known: list[bool]) -> Table | N
     note = f"{table.origin}: {listed(cells[:start])} is read as the name of the list"
     if start == 1:
         warn(f"{note}. If it is an id, check its spelling.")
-    return text_table(
-        table.origin, None, [pl.Series(cells[start:])], notes=table.notes + (note,) * (start == 2)
-    )
+    notes = (*table.notes, note) if start == 2 else table.notes
+    return text_table(table.origin, None, [pl.Series(cells[start:])], notes=notes)
 
 
 def _split_at_spaces(table: Table, graph: Graph) -> Table:
     """An id may hold spaces, so lines are split at them only if that is what makes nodes of them."""
     lines = as_text(table.cells([0])[0]).drop_nulls()
-    if share_of_nodes(lines, graph):
+    if not len(lines) or share_of_nodes(lines, graph):
         return table
     rows = [split_line(line, SPACES) for line in lines]
     if len(rows) > 1 and len(rows[0]) == len(rows[1]) - 1 and lines[1].startswith('"'):
         rows[0].insert(0, "")  # R's write.table gives the rows' numbers no cell in the header.
     columns = [pl.Series(column, dtype=pl.String) for column in zip_longest(*rows)]
-    n_first = (
-        1 + (rows[0][0] == "" or columns[0].n_unique() == 1) if rows else 0
-    )  # After an index or a bullet.
+    n_first = 1 + (rows[0][0] == "" or columns[0].n_unique() == 1)  # After an index or a bullet.
     is_split = len(columns) > 1 and any(share_of_nodes(column, graph) for column in columns[:n_first])
     return text_table(table.origin, None, columns, notes=table.notes) if is_split else table
 

@@ -41,15 +41,12 @@ class NumberParser:
         """Find the unit that nearly all cells share, and the decimal mark that makes numbers of most."""
         if cells.dtype != pl.String:
             return cls(table.decimal)
-        is_plain = _as_floats(cells) is not None
-        unit = None if is_plain else _shared_unit(cells)
-        marked = cells.filter(cells.str.contains(r"\d[.,]|[.,]\d"))
+        unit, marked = _shared_unit(cells), cells.filter(cells.str.contains(r"\d[.,]|[.,]\d"))
         if table.decimal or not len(marked):
             return cls(table.decimal, unit)
-        if is_plain:
-            return cls(".")
+        marks = "." if _as_floats(cells) is not None else _marks(table)
         text = cls(None, unit)._unwrapped(marked)[0]
-        return cls(max(_marks(table), key=lambda mark: _with_mark(text, mark).count()), unit)
+        return cls(max(marks, key=lambda mark: text.str.contains(_spelling(mark)).sum()), unit)
 
     def parse(self, cells: pl.Series) -> pl.Series:
         """Give floats, with null where a cell is no number. Durations are seconds, and 12% is 12."""
@@ -70,15 +67,10 @@ class NumberParser:
         """Take off all that surrounds the digits, and give what a K or an M multiplies them by."""
         if not text.str.contains(r"[^\d.,+-]|\d-$").any():
             return text, 1.0
-        unit = f"|^{self.unit} | *{self.unit}s?$" if self.unit else ""
-        text = (
-            text.str.replace_all(_SIGN + unit, "")
-            .str.normalize("NFKC")
-            .str.replace("−", "-")
-            .str.strip_chars()
-        )
+        unit = "|^{0} | *{0}s?$".format(pl.escape_regex(self.unit)) if self.unit else ""
+        text = text.str.replace_all(_SIGN + unit, "").str.normalize("NFKC").str.strip_chars()
         # Accountants put a negative amount in brackets, or its sign last.
-        text = text.str.replace(r"^\( *([\d.,]+) *\)$|^([\d.,]+)-$|^- +", "-$1$2")
+        text = text.str.replace(r"^\( *([\d.,]+) *\)$|^([\d.,]+)-$|^[-−] *", "-$1$2")
         suffix = f" ?({'|'.join(_MAGNITUDES)})$"
         factors = text.str.extract(suffix).replace_strict(_MAGNITUDES, default=1.0, return_dtype=pl.Float64)
         return text.str.replace(suffix, ""), factors
@@ -94,20 +86,24 @@ def _marks(table: Table) -> str:
     return table.decimal or (".," if table.separator == "," else ",.")
 
 
+def _spelling(mark: str) -> str:
+    group = r"[\s'’,]" if mark == "." else r"[\s'’.]"
+    return rf"^[+-]?([1-9]\d{{0,2}}({group}\d{{2,3}})*{group}\d{{3}}|\d*)([{mark}]\d*)?([eE][+-]?\d+)?$"
+
+
 def _with_mark(text: pl.Series, mark: str) -> pl.Series:
-    group = r"\s'’" + ("," if mark == "." else ".")
-    spelling = (
-        rf"^[+-]?([1-9]\d{{0,2}}([{group}]\d{{2,3}})*[{group}]\d{{3}}|\d*)([{mark}]\d*)?([eE][+-]?\d+)?$"
+    plain = text.str.replace_all(rf"[\s'’.,--{mark}]", "").str.replace(mark, ".", literal=True)
+    return plain.cast(pl.Float64, strict=False).set(
+        ~text.str.contains(_spelling(mark)).fill_null(False), None
     )
-    plain = text.str.replace_all(f"[{group}]", "").str.replace(mark, ".", literal=True)
-    return plain.cast(pl.Float64, strict=False).set(~text.str.contains(spelling).fill_null(False), None)
 
 
 def _shared_unit(text: pl.Series) -> str | None:
+    if not text.str.contains(r"[\p{L}°]").any():
+        return None
     distinct = text.filter(text.str.contains(r"\d")).unique().sort()
-    before, after = (
-        distinct.gather_every(1 + len(distinct) // _JUDGED_CELLS).str.extract_groups(_UNIT).struct.unnest()
-    )
+    judged = distinct.gather_every(1 + len(distinct) // _JUDGED_CELLS)
+    before, after = judged.str.extract_groups(_UNIT).struct.unnest()
     units = before.fill_null(after).str.replace(r"(\w\w)s$", "$1")
     if not units.count() or (unit := units.drop_nulls().mode().sort()[0]) in (*_MAGNITUDES, "th"):
         return None
@@ -118,31 +114,23 @@ def read_numbers(
     table: Table, cells: pl.Series, what: str, place: Callable[[int], str], known: ColumnRecipe
 ) -> tuple[pl.Series, ColumnRecipe]:
     """Parse a column as `known` says, or else as it shows, and warn if it could be read otherwise."""
-    parser = NumberParser(table.decimal or known.decimal, known.unit)
+    parser, row, doubt = NumberParser(table.decimal or known.decimal, known.unit), -1, ""
     is_plain = cells.dtype == pl.String and parser.decimal != "," and table.separator != ";"
     if is_plain and (numbers := _as_floats(cells)) is not None:
         has_point = parser.decimal or cells.str.contains(".", literal=True).any()
         return numbers, replace(known, kind="number", decimal="." if has_point else None)
-    numbers = parser.parse(cells) if known.decimal or known.unit else None
-    if numbers is None or numbers.count() < cells.count():
-        fitted = NumberParser.fit(cells, table)
-        afresh = fitted.parse(cells)
-        if numbers is None:
-            numbers, parser = afresh, fitted
-        elif afresh.count() > numbers.count():
-            row = int((numbers.is_null() & afresh.is_not_null()).arg_true()[0])
-            numbers, parser = afresh, fitted
-            if known.decimal or fitted.unit not in (None, known.unit):
-                warn(
-                    f"{place(row)}: {what} {quoted(cells[row])} is not written as the model's numbers "
-                    f"were{known.describe()}, and is read as {numbers[row]:g}. Write them alike, or name the "
-                    f"decimal mark with {option('decimal')}."
-                )
-    if not (table.decimal or known.decimal) and (row := _unclear_row(cells, table)) >= 0:
-        warn(
-            f"{place(row)}: {what} {quoted(cells[row])} is read as {numbers[row]:g}. If that is wrong, name "
-            f"the decimal mark with {option('decimal')}."
-        )
+    parser = parser if known.decimal else NumberParser.fit(cells, table)
+    if (numbers := parser.parse(cells)).count() < cells.count() and known.decimal:
+        afresh = NumberParser.fit(cells, table).parse(cells)
+        if afresh.count() > numbers.count():
+            row, numbers = int((numbers.is_null() & afresh.is_not_null()).arg_true()[0]), afresh
+    elif known.kind and parser.unit not in (None, known.unit):
+        row = int(numbers.is_not_null().arg_max() or 0)
+    if row >= 0:
+        doubt = f"is not written as the model's numbers were{known.describe()}, and "
+    if doubt or (not (table.decimal or known.decimal) and (row := _unclear_row(cells, table)) >= 0):
+        remedy = f"If that is wrong, rewrite the numbers, or name the decimal mark with {option('decimal')}."
+        warn(f"{place(row)}: {what} {quoted(cells[row])} {doubt}is read as {numbers[row]:g}. {remedy}")
     return numbers, replace(known, kind="number", decimal=parser.decimal, unit=parser.unit)
 
 

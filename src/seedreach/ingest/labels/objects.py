@@ -78,9 +78,7 @@ def labels_of_object(data: Any, options: LabelOptions) -> Labels:
 
 def _labels_of_array(array: Any, options: LabelOptions) -> Labels:
     if array.ndim != 2:
-        raise InputError(
-            "a sparse array of labels must have a row for each node and a column for each class."
-        )
+        raise InputError("a sparse array of labels needs a row for each node and a column for each class.")
     n_rows, width = array.shape
     if not (sparse.issparse(array) or options.layout == "indicator"):
         is_shares = array.dtype.kind in "biuf" and not ((array < 0) | (array > 1)).any()

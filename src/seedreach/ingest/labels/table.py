@@ -77,11 +77,8 @@ def _labels_of_columns(table: Table, options: LabelOptions) -> Labels:
             )
     else:
         labels, used, how = _labels_of_pairs(table, nodes, node, label, options)
-        if (
-            table.layout is None
-            and not options.names_columns
-            and label_columns.may_be_flags(table, node, others)
-        ):
+        is_guessed = table.layout is None and not options.names_columns
+        if is_guessed and label_columns.may_be_flags(table, node, others):
             warn(
                 f"{table.origin}: the labels are taken from {table.title(used[0])}. If each column of 0 "
                 f"and 1 is a class, pass {layout_option('labels', 'indicator')}; "
@@ -179,10 +176,8 @@ def _are_classes(parts: list[str], classes: set[str], mark: str) -> bool:
 def labels_of_flags(table: Table, nodes: pl.Series, flags: Sequence[int]) -> Labels:
     """Name each class as its column is named, or else by its place among the `flags`, from 0."""
     remedy = "Correct it, or name the column of labels with --label."
-    shares = [
-        read_amounts(table, label_columns.as_digits(cells).fill_null("0"), "mark of a class", remedy)[0]
-        for cells in table.cells(flags)
-    ]
+    digits = (label_columns.as_digits(cells).fill_null("0") for cells in table.cells(flags))
+    shares = [read_amounts(table, cells, "mark of a class", remedy)[0] for cells in digits]
     names = [table.names[at] if table.named else str(place) for place, at in enumerate(flags)]
     return labels_of_matrix(np.column_stack(shares), nodes, pl.Series(names), table.origin)
 
@@ -252,8 +247,6 @@ def _read_lists(table: Table, cells: pl.DataFrame, kind: str, *, guessed: bool) 
         f"{layout_option('labels', layout)} confirms that, and --labels-layout {other} reads each as "
         f"{_MEANINGS[other]}."
     )
-    labels, note = (
-        labels_of_cells(nodes, values, origin=table.origin),
-        f"{table.origin}: each row is {_MEANINGS[kind]}",
-    )
+    labels = labels_of_cells(nodes, values, origin=table.origin)
+    note = f"{table.origin}: each row is {_MEANINGS[kind]}"
     return replace(labels, notes=(*table.notes, note), warning=warning if guessed else None)

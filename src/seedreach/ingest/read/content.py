@@ -10,24 +10,29 @@ from numpy.lib.format import MAGIC_PREFIX
 
 from seedreach.errors import InputError, NoRowsError
 from seedreach.ingest.formats import arrays, printed
+from seedreach.ingest.formats.arrays import is_matrix_market, read_matrix_market
 from seedreach.ingest.formats.cells import HIVE
 from seedreach.ingest.formats.decoding import as_utf8
 from seedreach.ingest.formats.delimited import block_spans, parse_columns
-from seedreach.ingest.formats.matrix_market import is_matrix_market, read_matrix_market
 from seedreach.ingest.formats.networkx_text import is_networkx_edge_list, read_gml, read_networkx_edge_list
 from seedreach.ingest.formats.pajek import read_pajek, read_pajek_partition
 from seedreach.ingest.formats.parts import Part, find_parts
 from seedreach.ingest.formats.source import FilePath, Source, load
 from seedreach.ingest.formats.stacking import located_in, stacked
-from seedreach.ingest.formats.xml_graphs import read_xml_graph
+from seedreach.ingest.formats.xml_text import read_xml_graph
 from seedreach.ingest.guess.edge_columns import without_rows_of_edges
 from seedreach.ingest.guess.header import is_known_header
 from seedreach.ingest.guess.json_shapes import read_json
 from seedreach.ingest.guess.layout import find_layout, without_terminator
-from seedreach.ingest.guess.margins import drop_counts, trim_margins
+from seedreach.ingest.guess.margins import (
+    drop_counts,
+    joined_text,
+    starts_a_table,
+    trim_margins,
+    without_empty_partitions,
+)
 from seedreach.ingest.guess.node_list import ids_of_printed_list
-from seedreach.ingest.guess.parts import joined_text, starts_a_table, without_empty_partitions
-from seedreach.ingest.guess.ragged import guess_lists, read_lists
+from seedreach.ingest.guess.shapes import guess_lists, read_lists
 from seedreach.ingest.guess.sheets import read_workbook
 from seedreach.ingest.network import ListedGraph
 from seedreach.ingest.options import LIST_LAYOUTS, FileOptions, Role, give_rows
@@ -165,9 +170,7 @@ def _read_parts(name: str, parts: list[Part], role: Role, options: FileOptions) 
             pieces.append((part, Content(located_in(part, value) if isinstance(value, Table) else value)))
     tables = [(part, value) for part, (value, _) in pieces if isinstance(value, Table)]
     if len(tables) < len(pieces):
-        raise InputError(
-            f"{name} holds a graph file or a matrix, and only tables come in parts. Give a file."
-        )
+        raise InputError(f"{name} holds a graph file or a matrix, and only tables have parts. Give a file.")
     table = stacked(name, tables)
     return Content(replace(table, origin=name, notes=(*notes, *table.notes)), pieces[0][1].head)
 

@@ -12,7 +12,7 @@ from seedreach.forks import refuse_if_forked
 from seedreach.graph.edges import Edges
 from seedreach.graph.graph import Graph
 from seedreach.graph.problem import Problem
-from seedreach.graph.values import as_series, as_text, without_float_spelling
+from seedreach.graph.values import as_series, as_text
 from seedreach.ingest.checks.ids import check_list
 from seedreach.ingest.edges.matrices import edges_of_matrix
 from seedreach.ingest.edges.networks import edges_of_network
@@ -24,18 +24,17 @@ from seedreach.ingest.formats.cells import unguarded
 from seedreach.ingest.formats.source import FilePath
 from seedreach.ingest.graph import as_graph
 from seedreach.ingest.guess.edge_columns import declared_options
-from seedreach.ingest.guess.id_column import share_in_graph, share_of_nodes
+from seedreach.ingest.guess.id_column import named_nodes, share_of_nodes, spelled_as_nodes
 from seedreach.ingest.guess.node_list import as_list_of_nodes, choose_list_column
-from seedreach.ingest.guess.node_names import named_nodes
 from seedreach.ingest.labels.labels import Labels, with_origin
 from seedreach.ingest.labels.objects import labels_of_object
 from seedreach.ingest.labels.table import labels_of_table
-from seedreach.ingest.labels.values import values_of_object, values_of_table
 from seedreach.ingest.members import members_of_table
 from seedreach.ingest.network import ListedGraph, attribute_table, node_table
 from seedreach.ingest.options import LIST_LAYOUTS, EdgeOptions, FileOptions, LabelOptions, check_layout
 from seedreach.ingest.read.content import read_file
 from seedreach.ingest.table import Table
+from seedreach.ingest.values.problem import values_of_object, values_of_table
 from seedreach.wording import option
 
 
@@ -242,9 +241,7 @@ def read_seed_file(path: FilePath, options: LabelOptions, form: FileOptions, *, 
     value = read_file(path, "labels", form).value
     if not (isinstance(value, MatrixFile) and value.is_plain):
         return (values_of_table if numeric else labels_of_table)(_node_table(value, form), options)
-    options = replace(
-        options, count_from=options.count_from or 0
-    )  # A NumPy array is read as it is in Python.
+    options = replace(options, count_from=options.count_from or 0)  # An array is read as in Python.
     return with_origin(
         (values_of_object if numeric else labels_of_object)(value.entries, options), value.origin
     )
@@ -252,9 +249,7 @@ def read_seed_file(path: FilePath, options: LabelOptions, form: FileOptions, *, 
 
 def _node_table(value: Table | ListedGraph | MatrixFile, form: FileOptions) -> Table:
     if isinstance(value, MatrixFile):
-        raise InputError(
-            f"{value.origin} is a matrix, and says nothing about its nodes. Give a row for each node."
-        )
+        raise InputError(f"{value.origin} is a matrix. Give a table with a row for each node.")
     return node_table(named_nodes(value, form.node_id)) if isinstance(value, ListedGraph) else value
 
 
@@ -327,10 +322,9 @@ def read_candidates(path: FilePath, problem: Problem, encoding: str | None) -> p
     table = _read_list(path, problem.graph, FileOptions(encoding=encoding))
     column = choose_list_column(table, problem.graph)
     check_list(table, column, problem.graph, "Give a file with one id on each line.")
-    ids = table.cells([column])[0].drop_nulls()
+    ids = spelled_as_nodes(table.cells([column])[0].drop_nulls(), problem.graph)
     if not len(ids):
         raise InputError(f"{table.origin} names no node of the graph. Give an id on each line.")
-    ids = ids if share_in_graph(ids, problem.graph) else without_float_spelling(ids)
     try:
         problem.positions(ids)
     except InputError as error:

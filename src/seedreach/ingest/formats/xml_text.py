@@ -1,4 +1,4 @@
-"""GraphML and GEXF."""
+"""XML, with no entities and of limited depth, and its two formats for graphs: GraphML and GEXF."""
 
 import csv
 import re
@@ -6,21 +6,58 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, TreeBuilder
+from xml.parsers import expat
 
 import numpy as np
 import polars as pl
 
 from seedreach.errors import InputError
 from seedreach.ingest.formats.source import Source
-from seedreach.ingest.formats.xml_tree import line_of, parse_xml
 from seedreach.ingest.network import ListedGraph, as_ends, by_attribute
 from seedreach.wording import listed
+
+MAX_DEPTH = 100
+_LINE = " line"  # No attribute's name has a space.
 
 Record = dict[str, Any]
 
 _NUMBER_TYPES = {"byte", "short", "int", "integer", "long", "biginteger", "float", "double", "bigdecimal"}
 _TRUTH = {"true": True, "1": True, "false": False, "0": False}
+
+
+def parse_xml(data: bytes, name: str) -> Element:
+    """Parse a document. Tags lose their prefixes, so that every version of a format looks the same."""
+    parser, builder = expat.ParserCreate(), TreeBuilder()
+    open_tags: list[str] = []
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        open_tags.append(tag.rpartition(":")[2])
+        if len(open_tags) > MAX_DEPTH:
+            raise InputError(
+                f"{name} nests XML elements more than {MAX_DEPTH} deep, which is the limit. Flatten it."
+            )
+        attributes[_LINE] = str(parser.CurrentLineNumber)
+        builder.start(open_tags[-1], attributes)
+
+    def refuse_entity(*_: object) -> None:
+        raise InputError(f"{name} declares XML entities, which are never expanded. Remove its DOCTYPE.")
+
+    parser.buffer_text = True
+    parser.StartElementHandler = start
+    parser.EndElementHandler = lambda _: builder.end(open_tags.pop())
+    parser.CharacterDataHandler = builder.data
+    parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity
+    try:
+        parser.Parse(data, True)
+    except expat.ExpatError as error:
+        raise InputError(f"{name} cannot be read as XML: {error}. Correct it, or export it again.") from error
+    return builder.close()
+
+
+def line_of(element: Element) -> int:
+    """Return the line on which an element starts."""
+    return int(element.attrib[_LINE])
 
 
 def read_xml_graph(source: Source) -> ListedGraph:
