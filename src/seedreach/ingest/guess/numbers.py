@@ -37,11 +37,11 @@ class NumberParser:
     unit: str | None = None
 
     @classmethod
-    def fit(cls, cells: pl.Series, table: Table) -> "NumberParser":
+    def fit(cls, cells: pl.Series, table: Table, usual_unit: str | None = None) -> "NumberParser":
         """Find the unit that nearly all cells share, and the decimal mark that makes numbers of most."""
         if cells.dtype != pl.String:
             return cls(table.decimal)
-        unit, marked = _shared_unit(cells), cells.filter(cells.str.contains(r"\d[.,]|[.,]\d"))
+        unit, marked = _shared_unit(cells) or usual_unit, cells.filter(cells.str.contains(r"\d[.,]|[.,]\d"))
         if table.decimal or not len(marked):
             return cls(table.decimal, unit)
         marks = "." if _as_floats(cells) is not None else _marks(table)
@@ -119,9 +119,9 @@ def read_numbers(
     if is_plain and (numbers := _as_floats(cells)) is not None:
         has_point = parser.decimal or cells.str.contains(".", literal=True).any()
         return numbers, replace(known, kind="number", decimal="." if has_point else None)
-    parser = parser if known.decimal else NumberParser.fit(cells, table)
+    parser = parser if known.decimal else NumberParser.fit(cells, table, known.unit)
     if (numbers := parser.parse(cells)).count() < cells.count() and known.decimal:
-        afresh = NumberParser.fit(cells, table).parse(cells)
+        afresh = NumberParser.fit(cells, table, known.unit).parse(cells)
         if afresh.count() > numbers.count():
             row, numbers = int((numbers.is_null() & afresh.is_not_null()).arg_true()[0]), afresh
     elif known.kind and parser.unit not in (None, known.unit):

@@ -170,7 +170,7 @@ def _read_parts(name: str, parts: list[Part], role: Role, options: FileOptions) 
             pieces.append((part, Content(located_in(part, value) if isinstance(value, Table) else value)))
     tables = [(part, value) for part, (value, _) in pieces if isinstance(value, Table)]
     if len(tables) < len(pieces):
-        raise InputError(f"{name} holds a graph file or a matrix, and only tables have parts. Give a file.")
+        raise InputError(f"{name} holds a graph or a matrix, and only tables come in parts. Give a file.")
     table = stacked(name, tables)
     return Content(replace(table, origin=name, notes=(*notes, *table.notes)), pieces[0][1].head)
 
