@@ -125,7 +125,7 @@ def _with_described(linked: NodeIds, sources: list[NewRows]) -> NodeIds:
     """Add the newcomers that have features and no edge."""
     sides = list(linked.sides)
     for source in sources:
-        for at, described in enumerate(source.ids):
+        for at, described in enumerate(map(source.match.ids.filter, source.new)):
             if len(more := described.filter(sides[at].find(described) < 0)):
                 sides[at] = sort_values(joined([sides[at].values, more]))[0]
     return NodeIds(*sides)

@@ -41,6 +41,9 @@ class ColumnRecipe:
         return f" ({', '.join(part for part in parts if part)})" if any(parts) else ""
 
 
+UNDECIDED = ColumnRecipe()
+
+
 @dataclass(frozen=True)
 class TableRecipe:
     """How a table of edges, labels or features is read.
@@ -69,7 +72,7 @@ class TableRecipe:
         return self.names[self.roles[role]] if role in self.roles else None
 
     def column(self, name: str | None) -> ColumnRecipe:
-        return self.columns.get(name or "", ColumnRecipe())
+        return self.columns.get(name or "", UNDECIDED)
 
 
 NO_RECIPE = TableRecipe()

@@ -13,6 +13,8 @@ from seedreach.graph.values import as_series, as_text, is_from, is_text
 from seedreach.ingest.recipe import TableRecipe
 from seedreach.wording import listed, option, quoted
 
+Place = Callable[[int], str]  # Names a row in a message.
+
 
 def _row_number(row: int) -> str:
     return f"row {row + 1}"
@@ -41,7 +43,7 @@ class Table:
     named: bool
     columns: Sequence[Any]
     sample: tuple[pl.Series, ...]
-    locate: Callable[[int], str] = _row_number
+    locate: Place = _row_number
     from_text: bool = False
     separator: str = ","
     decimal: str | None = None

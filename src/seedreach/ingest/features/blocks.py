@@ -126,7 +126,8 @@ def numbered(items: pl.Series) -> tuple[tuple[str, ...], Array]:
     """Return the distinct items in canonical order, and the index of each item among them."""
     if not len(items):
         return (), np.empty(0, dtype=np.int32)
-    distinct, codes = factorize([items])
+    # Starting threads takes longer than sorting the few items of a newcomer.
+    distinct, codes = factorize([items]) if len(items) > 100 else (items, np.arange(len(items)))
     names = without_float_spelling(as_text(distinct).str.normalize("NFC").str.slice(0, _LONGEST_NAME))
     ordered, places = sort_values(names)
     return tuple(ordered.values.to_list()), places[codes]

@@ -4,9 +4,9 @@ Rows about the model's own nodes are passed over.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import polars as pl
@@ -28,22 +28,17 @@ from seedreach.ingest.guess.cell_lists import ENTRIES
 from seedreach.ingest.guess.column import Column, plain_cells, read_column, unnested
 from seedreach.ingest.guess.id_column import Match, best_column, id_candidates, side_called
 from seedreach.ingest.guess.long_form import Long, find_long
-from seedreach.ingest.recipe import ColumnRecipe, Recipe, TableRecipe
+from seedreach.ingest.recipe import NO_RECIPE, ColumnRecipe, Recipe, TableRecipe
 from seedreach.ingest.table import Table, find_name, is_row_index
 from seedreach.wording import counted, listed, option, quoted, warn
 
 
-@dataclass(frozen=True, eq=False)
-class NewRows:
+class NewRows(NamedTuple):
     """A source, and for each side of the graph, a mask of the match's ids that are newcomers there."""
 
     source: FeatureSource
     match: Match
     new: list[Array]
-
-    @property
-    def ids(self) -> list[pl.Series]:
-        return [self.match.ids.filter(mask) for mask in self.new]
 
 
 def find_new_rows(
@@ -124,7 +119,8 @@ def read_as_before(
     problem: Problem, recipe: Recipe, sources: list[NewRows], ids: NodeIds
 ) -> tuple[dict[str, Feature], Array]:
     """The features that the sources have, and for each newcomer whether any source has a row for it."""
-    offers = [offer for source in sources if len((offer := _Offer(source, ids)).match.rows)]
+    every = (_Offer(source, ids) for source in sources)
+    offers = {offer: number for number, offer in enumerate(every) if len(offer.match.rows)}
     made, described, used = dict[str, Feature](), np.zeros(len(ids), bool), set[_Offer]()
     if not offers:
         if sources and len(ids):
@@ -132,10 +128,10 @@ def read_as_before(
         return made, described
     for known in problem.features:
         # Of two sources that fit, the one in the place that the model's had comes first.
-        in_turn = sorted(offers, key=lambda offer: sources.index(offer.found) != known.source)
+        in_turn = sorted(offers, key=lambda offer: offers[offer] != known.source)
         before = recipe.features[known.source] if known.source < len(recipe.features) else None
         for offer in in_turn:
-            if (feature := offer.read(known, before or TableRecipe())) is not None:
+            if (feature := offer.read(known, before or NO_RECIPE)) is not None:
                 if before is not None:
                     if known.kind in ("category", "list") and feature.columns:
                         feature = blocks.respelled(feature, list(map(known.spelling, feature.columns)))
@@ -146,7 +142,7 @@ def read_as_before(
     missing = [one.title or one.name for one in problem.features if one.name not in made]
     if not made:
         raise InputError(
-            f"{offers[0].origin} has none of the model's features, which are {listed(missing, 10)}. "
+            f"{next(iter(offers)).origin} has none of the model's features, which are {listed(missing, 10)}. "
             "Give the newcomers' features in the form that the model's had."
         )
     if missing:
@@ -163,8 +159,8 @@ class _Offer:
     def __init__(self, found: NewRows, ids: NodeIds) -> None:
         self.found, self.origin, self.data, match = found, found.source.origin, found.source.data, found.match
         places = np.full(len(match.ids), -1)
-        for side, (mask, new) in enumerate(zip(found.new, found.ids, strict=True)):
-            places[mask] = ids.find(new, side)
+        for side, mask in enumerate(found.new):
+            places[mask] = ids.find(match.ids.filter(mask), side)
         is_new = places >= 0
         kept = is_new[match.codes]
         codes = (np.cumsum(is_new) - 1)[match.codes[kept]]

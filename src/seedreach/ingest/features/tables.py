@@ -25,7 +25,7 @@ from seedreach.ingest.guess.id_column import Match
 from seedreach.ingest.guess.kinds import how_to_set
 from seedreach.ingest.guess.long_form import COUNT_WORDS, MOST_PIVOTED, Long, names_values
 from seedreach.ingest.guess.numbers import plain_numbers, read_numbers, without_gaps
-from seedreach.ingest.recipe import ColumnRecipe
+from seedreach.ingest.recipe import UNDECIDED, ColumnRecipe
 from seedreach.ingest.table import Table, blank, table_of
 from seedreach.wording import counted, quoted, warn
 
@@ -318,9 +318,7 @@ def _long_amounts(
 
     numbers = plain_numbers(table, cells)
     if numbers.count() == cells.count():
-        collector.recipes[collector.name] = read_numbers(table, cells, quoted(header), place, ColumnRecipe())[
-            1
-        ]
+        collector.recipes[collector.name] = read_numbers(table, cells, quoted(header), place, UNDECIDED)[1]
         return blocks.finite(numbers)
     # A stray word among counts is a mistake, unlike the values of a feature such as a city.
     n_features, words = int(codes.max()) + 1, (numbers.is_null() & cells.is_not_null()).to_numpy()

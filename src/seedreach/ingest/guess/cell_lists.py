@@ -103,9 +103,8 @@ def find_mark(distinct: pl.Series) -> str | None:
 
 def are_lists(distinct: pl.Series) -> bool:
     """Tell whether texts are lists or vectors in any of the ways that are written."""
-    return (
-        looks_like_vectors(distinct) or looks_bracketed(without_calls(distinct)) or bool(find_mark(distinct))
-    )
+    is_printed = looks_bracketed(without_calls(distinct))
+    return is_printed or looks_like_vectors(distinct) or find_mark(distinct) is not None
 
 
 def without_calls(text: pl.Series) -> pl.Series:

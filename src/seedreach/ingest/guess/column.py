@@ -1,7 +1,6 @@
 """Tell the kind of one column, and read its cells. All rows are judged, so their order does not matter."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple, NoReturn, cast
 
 import polars as pl
@@ -15,8 +14,8 @@ from seedreach.ingest.guess.dates import DateParser
 from seedreach.ingest.guess.kinds import how_to_set
 from seedreach.ingest.guess.names import NO_WORDS, YES_WORDS
 from seedreach.ingest.guess.numbers import NumberParser, read_numbers, without_gaps
-from seedreach.ingest.recipe import ColumnRecipe
-from seedreach.ingest.table import Table
+from seedreach.ingest.recipe import UNDECIDED, ColumnRecipe
+from seedreach.ingest.table import Place, Table
 from seedreach.wording import counted, listed, quoted, warn
 
 _CODE_WORDS = ("id", "uid", "uuid", "guid", "key", "code", "zip", "zipcode", "postcode", "fips")
@@ -36,7 +35,6 @@ class Column:
     """Some rows of a table's column.
 
     Attributes:
-        place: Names one of the rows in a message.
         categorical: Whether the user's frame has given it the type of a category.
         kind_is_settled: Whether a model has fixed its kind, so that no other can be chosen.
         recipe: What is already decided about its cells, by the user or by a model.
@@ -45,10 +43,10 @@ class Column:
     name: str
     cells: pl.Series
     table: Table
-    place: Callable[[int], str]
+    place: Place
     categorical: bool = False
     kind_is_settled: bool = False
-    recipe: ColumnRecipe = field(default_factory=ColumnRecipe)
+    recipe: ColumnRecipe = UNDECIDED
 
     @property
     def remedy(self) -> str:
@@ -253,19 +251,20 @@ def _read_scalars(column: Column, kind: Kind, strict: bool) -> tuple[pl.Series, 
 
 
 def _read_dates(column: Column, cells: pl.Series) -> tuple[pl.Series, ColumnRecipe]:
-    known, fitted = DateParser(column.recipe.date_order, column.recipe.date_format), DateParser.fit(cells)
-    parser = fitted if known == DateParser() else known
+    known = DateParser(column.recipe.date_order, column.recipe.date_format)
+    parser = DateParser.fit(cells) if known == DateParser() else known
     days, origin = parser.parse(cells), f"{column.table.origin}: dates in {quoted(column.name)}"
     if parser.is_unsure:
         warn(
             f"{origin}, such as {quoted(cells.min())}, are read with the day first. If the month is first, "
             f"give their format, as in {how_to_set(column.name, 'date:%m/%d/%Y')}."
         )
-    elif known.order not in (None, fitted.order) and (afresh := fitted.parse(cells)).count() > days.count():
+    afresh = DateParser.fit(cells).parse(cells) if known.order and days.count() < cells.count() else days
+    if afresh.count() > days.count():
         days = afresh
         warn(
-            f"{origin} are read with the {fitted.order} first, though the model's had the {known.order} "
-            "first. If that is wrong, write them as 2024-12-31."
+            f"{origin} are read the other way round, though the model's had the {known.order} first. "
+            "If that is wrong, write them as 2024-12-31."
         )
     return days, ColumnRecipe("date", date_order=parser.order, date_format=parser.format)
 

@@ -37,6 +37,7 @@ _IN_ORDER = {
 # What no id is mistaken for: a whole year, a month and a day, or a month by its name.
 _PLAINLY_A_DATE = re.compile(rf"(?i)\d{{4}}-\d\d-\d\d|\d[/.]\d\d?[/.]\d{{4}}|\d\W{_MONTH}\W|\b{_MONTH} \d")
 _SECONDS_A_DAY = 86_400
+_LOCAL = r"(^|\s)\d\d?[-/.] ?\d\d?[-/.]"
 
 
 @dataclass(frozen=True)
@@ -55,15 +56,14 @@ class DateParser:
     @classmethod
     def fit(cls, cells: pl.Series) -> "DateParser":
         """Find the order that makes dates of most cells."""
-        if cells.dtype != pl.String:
+        if cells.dtype != pl.String or not len(local := cells.filter(cells.str.contains(_LOCAL))):
             return cls()
-        text = _without_time(cells.filter(cells.str.contains(r"(^|\s)\d\d?[-/.] ?\d\d?[-/.]")).unique())
+        text = _without_time(local.unique())
         day, month = (_dates(text, pattern) for pattern in _IN_ORDER.values())
         if month.count() > day.count():
             return cls("month")
-        return cls(
-            "day" if day.count() else None, None, day.count() == month.count() and not day.equals(month)
-        )
+        is_unsure = day.count() == month.count() and not day.equals(month)
+        return cls("day" if day.count() else None, None, is_unsure)
 
     def parse(self, cells: pl.Series) -> pl.Series:
         """Give the days since 1970, with null where a cell is no date."""

@@ -45,9 +45,8 @@ def as_before(table: Table, options: EdgeOptions) -> EdgeOptions:
         return options
     if "source" in found and "target" in found:
         return replace(options, source=table.choice(found["source"]), target=table.choice(found["target"]))
-    is_plain = (
-        naming.find_ends(table.names) if table.named else known.roles["source"] < known.roles["target"] < 2
-    )
+    in_order = known.roles["source"] < known.roles["target"] < 2
+    is_plain = naming.find_ends(table.names) if table.named else in_order
     if not is_plain and (known.header if table.named else table.from_text):
         warn(
             f"{table.origin} lacks the model's source and target, {quoted(known.name('source'))} and "
@@ -86,9 +85,8 @@ def without_rows_of_edges(table: Table) -> Table:
         return table
     columns = [cells.gather(pl.int_range(len(cells), eager=True).set(is_edge, None)) for cells in columns]
     kept = {name: cells for name, cells in zip(table.names, columns, strict=True) if not blank(cells).all()}
-    return with_columns(
-        table, kept, list(kept.values()), f"skipped {counted(int(is_edge.sum()), 'row')} of edges"
-    )
+    note = f"skipped {counted(int(is_edge.sum()), 'row')} of edges"
+    return with_columns(table, kept, list(kept.values()), note)
 
 
 def choose_columns(table: Table, options: EdgeOptions) -> EdgeColumns:

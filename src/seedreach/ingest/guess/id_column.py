@@ -26,6 +26,7 @@ SURE, NAMES_NODES = 3, 2.5
 
 # The share of listed ids that we expect to have no edge.
 _ABSENT = 0.05
+_WEAK = ("name", "index")  # These may head the ids, but as often something else.
 
 
 def choose_node_column(table: Table, taken: int | None) -> int:
@@ -36,7 +37,7 @@ def choose_node_column(table: Table, taken: int | None) -> int:
     names = table.names
     unlike_labels = [at for at in free if naming.stem(names[at]) not in naming.LABEL_WORDS]
     titled = [at for at in unlike_labels if not is_row_index(names[at])]
-    ids = [at for at in titled if naming.is_id(names[at]) and not _is_a_weak_id(names[at])]
+    ids = [at for at in titled if naming.is_id(names[at]) and naming.words(names[at])[-1] not in _WEAK]
     called_node = [at for at in ids if "node" in naming.words(names[at]) or ":ID" in names[at]]
     if ids:
         return (called_node or ids)[0]
@@ -48,10 +49,6 @@ def choose_node_column(table: Table, taken: int | None) -> int:
     return (titled or free)[0]
 
 
-def _is_a_weak_id(name: str) -> bool:
-    return naming.words(name)[-1] in ("name", "index")
-
-
 def _cannot_be_ids(table: Table, at: int) -> bool:
     """Recognise measurements, times, and the marks that `pandas.get_dummies` makes."""
     name, cells = table.names[at], table.texts(at)
@@ -60,9 +57,8 @@ def _cannot_be_ids(table: Table, at: int) -> bool:
     if naming.is_column_word(name):
         return False
     are_marks = cells.str.contains(r"^(?i:[01](\.0)?|true|false)$").all()
-    return bool(
-        are_marks or (cells.str.contains(r"^-?\d*\.\d+$").all() and not cells.str.ends_with(".0").all())
-    )
+    are_fractions = cells.str.contains(r"^-?\d*\.\d+$").all() and not cells.str.ends_with(".0").all()
+    return bool(are_marks or are_fractions)
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +106,7 @@ def id_trust(table: Table, at: int, graph: Graph) -> float:
     if is_row_index(name):
         return 0.9 if counts_up(table.sample[at]) else 1.4
     if naming.stem(name) in ("", *map(naming.stem, graph.side_names)) and naming.is_id(name):
-        return 2 if _is_a_weak_id(name) or naming.words(name)[-1] in ("number", "no") else SURE
+        return 2 if naming.words(name)[-1] in (*_WEAK, "number", "no") else SURE
     if at == 0 and len(table.names) in (2, 3) and names_features(table.names[1]):
         return SURE
     ends = recipe_of(graph.reading)

@@ -10,8 +10,6 @@ from seedreach.errors import InputError
 from seedreach.graph.features import Kind
 from seedreach.wording import listed, quoted
 
-KINDS_OPTION = "--feature-kind (in Python, kinds=)"
-
 
 @dataclass(frozen=True, eq=False)
 class Kinds:
@@ -40,8 +38,8 @@ class Kinds:
         for key in self.given:
             if key != "*" and not any(_fits(name, key) for name in names):
                 raise InputError(
-                    f"the features have no column {quoted(key)}. Give {KINDS_OPTION} one of "
-                    f"{listed(dict.fromkeys(names), 20)}."
+                    f"the features have no column {quoted(key)}. Give --feature-kind (in Python, kinds=) one "
+                    f"of {listed(dict.fromkeys(names), 20)}."
                 )
 
     def singled_out(self, names: Sequence[str]) -> dict[int, str]:

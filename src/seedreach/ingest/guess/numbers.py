@@ -1,7 +1,7 @@
 """The one parser of numbers, for weights, values and features: 1.5, 1.234,5, ($12.50), 2.7K and 80 kg."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,8 +12,8 @@ from seedreach.arrays import Array
 from seedreach.errors import InputError
 from seedreach.graph.lookalikes import EMPTY_WORDS
 from seedreach.graph.values import as_text
-from seedreach.ingest.recipe import ColumnRecipe
-from seedreach.ingest.table import Table, blank
+from seedreach.ingest.recipe import UNDECIDED, ColumnRecipe
+from seedreach.ingest.table import Place, Table, blank
 from seedreach.wording import option, quoted, warn
 
 _GAP_WORDS = (*EMPTY_WORDS, "<NA>", "NaT", "-nan", "\\N", "?", "-", "--", "–", ".", "#DIV/0!", "#VALUE!", "")
@@ -41,12 +41,12 @@ class NumberParser:
         """Find the unit that nearly all cells share, and the decimal mark that makes numbers of most."""
         if cells.dtype != pl.String:
             return cls(table.decimal)
-        unit, marked = _shared_unit(cells) or usual_unit, cells.filter(cells.str.contains(r"\d[.,]|[.,]\d"))
-        if table.decimal or not len(marked):
-            return cls(table.decimal, unit)
-        marks = "." if _as_floats(cells) is not None else _marks(table)
-        text = cls(None, unit)._unwrapped(marked)[0]
-        return cls(max(marks, key=lambda mark: text.str.contains(_spelling(mark)).sum()), unit)
+        unit = _shared_unit(cells) or usual_unit
+        if table.decimal or _as_floats(cells) is not None:
+            return cls(table.decimal or ("." if cells.str.contains(".", literal=True).any() else None), unit)
+        text = cls(None, unit)._unwrapped(cells)[0]
+        mark = max(_marks(table), key=lambda mark: text.str.contains(_spelling(mark)).sum())
+        return cls(mark if text.str.contains("[.,][0-9]|[0-9][.,]").any() else None, unit)
 
     def parse(self, cells: pl.Series) -> pl.Series:
         """Give floats, with null where a cell is no number. Durations are seconds, and 12% is 12."""
@@ -57,7 +57,7 @@ class NumberParser:
         text = as_text(cells)
         if self.decimal != "," and (numbers := _as_floats(text)) is not None:
             return numbers
-        if text.count() and text.str.contains(r"^\d{1,6}:[0-5]\d:[0-5]\d$").all():
+        if ":" in str(text.first(ignore_nulls=True)) and text.str.contains(r"^\d{1,6}(:[0-5]\d){2}$").all():
             hours, minutes, seconds = (text.str.split(":").list.get(at).cast(pl.Float64) for at in range(3))
             return 3600 * hours + 60 * minutes + seconds
         text, factors = self._unwrapped(text)
@@ -77,6 +77,8 @@ class NumberParser:
 
 
 def _as_floats(text: pl.Series) -> pl.Series | None:
+    if len(text) > _JUDGED_CELLS and _as_floats(text[:_JUDGED_CELLS]) is None:
+        return None
     numbers = text.cast(pl.Float64, strict=False)
     return numbers if numbers.null_count() == text.null_count() else None
 
@@ -93,9 +95,8 @@ def _spelling(mark: str) -> str:
 
 def _with_mark(text: pl.Series, mark: str) -> pl.Series:
     plain = text.str.replace_all(rf"[\s'’.,--{mark}]", "").str.replace(mark, ".", literal=True)
-    return plain.cast(pl.Float64, strict=False).set(
-        ~text.str.contains(_spelling(mark)).fill_null(False), None
-    )
+    misspelt = ~text.str.contains(_spelling(mark)).fill_null(False)
+    return plain.cast(pl.Float64, strict=False).set(misspelt, None)
 
 
 def _shared_unit(text: pl.Series) -> str | None:
@@ -111,9 +112,12 @@ def _shared_unit(text: pl.Series) -> str | None:
 
 
 def read_numbers(
-    table: Table, cells: pl.Series, what: str, place: Callable[[int], str], known: ColumnRecipe
+    table: Table, cells: pl.Series, what: str, place: Place, known: ColumnRecipe, *, sized: bool = False
 ) -> tuple[pl.Series, ColumnRecipe]:
-    """Parse a column as `known` says, or else as it shows, and warn if it could be read otherwise."""
+    """Parse a column as `known` says, or else as it shows, and warn if it could be read otherwise.
+
+    Numbers that are `sized`, as weights and values are, must have one unit, and 12% of them is 0.12.
+    """
     parser, row, doubt = NumberParser(table.decimal or known.decimal, known.unit), -1, ""
     is_plain = cells.dtype == pl.String and parser.decimal != "," and table.separator != ";"
     if is_plain and (numbers := _as_floats(cells)) is not None:
@@ -131,6 +135,7 @@ def read_numbers(
     if doubt or (not (table.decimal or known.decimal) and (row := _unclear_row(cells, table)) >= 0):
         remedy = f"If that is wrong, rewrite the numbers, or name the decimal mark with {option('decimal')}."
         warn(f"{place(row)}: {what} {quoted(cells[row])} {doubt}is read as {numbers[row]:g}. {remedy}")
+    numbers = _in_one_unit(cells, numbers, what, place) if sized else numbers
     return numbers, replace(known, kind="number", decimal=parser.decimal, unit=parser.unit)
 
 
@@ -143,8 +148,7 @@ def _unclear_row(cells: pl.Series, table: Table) -> int:
     return int(unclear.arg_true()[0]) if 0 < unclear.sum() == cells.str.contains("[.,]").sum() else -1
 
 
-def as_shares(cells: pl.Series, numbers: pl.Series, what: str, place: Callable[[int], str]) -> pl.Series:
-    """Turn 12% into 0.12, and refuse a mixture of units, where the size of the numbers matters."""
+def _in_one_unit(cells: pl.Series, numbers: pl.Series, what: str, place: Place) -> pl.Series:
     if cells.dtype != pl.String or not cells.str.contains(r"[%\p{Sc}]").any():
         return numbers
     signs = cells.str.extract(f"({_SIGN})")
@@ -164,10 +168,10 @@ def read_amounts(
     what: str,
     remedy: str,
     rows: pl.Series | None = None,
-    known: ColumnRecipe | None = None,
+    known: ColumnRecipe = UNDECIDED,
 ) -> tuple[NDArray[np.float64], ColumnRecipe]:
     """Read a column of finite numbers that are not negative. With a mask of `rows`, read only those."""
-    numbers, recipe = read_numbers(table, cells, f"the {what}", table.place, known or ColumnRecipe())
+    numbers, recipe = read_numbers(table, cells, f"the {what}", table.place, known, sized=True)
     bad = ~(numbers.is_finite() & (numbers >= 0)).fill_null(False)
     if (bad := bad if rows is None else bad & rows).any():
         row = int(bad.arg_true()[0])
@@ -175,7 +179,6 @@ def read_amounts(
         raise InputError(
             f"{table.place(row)}: the {what} is {cell}, but it must be a number, 0 or more. {remedy}"
         )
-    numbers = as_shares(cells, numbers, f"the {what}", table.place)
     return (numbers if rows is None else numbers.filter(rows)).to_numpy(), recipe
 
 

@@ -113,9 +113,8 @@ def read_edges(
         if form.header is not None and edges.reading is not None:
             edges = replace(edges, reading=replace(edges.reading, first_row=None))
         edges = replace(edges, undirected=True) if undirected else edges
-    return with_decisions(
-        edges, unweighted=options.weight is False, separator=form.separator, node_id=form.node_id
-    )
+    decisions = {"separator": form.separator, "node_id": form.node_id}
+    return with_decisions(edges, unweighted=options.weight is False, **decisions)
 
 
 def _edges_of_matrix_file(
@@ -298,9 +297,8 @@ def read_source(path: FilePath, form: FileOptions) -> FeatureSource:
         others = {
             name: cells for name, cells in attributes.items() if not as_text(as_series(cells)).equals(nodes)
         }
-        return source_of(
-            attribute_table(value.origin, nodes, others), value.origin, None if form.node_id is None else 0
-        )
+        table = attribute_table(value.origin, nodes, others)
+        return source_of(table, value.origin, None if form.node_id is None else 0)
     if not value.named and value.from_text and form.header is None:
         value = replace(value, doubt="the first row is read as data")
     return source_of(value, value.origin)

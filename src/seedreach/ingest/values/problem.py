@@ -22,13 +22,13 @@ from seedreach.ingest.guess.dates import holds_dates
 from seedreach.ingest.guess.id_column import spelled_as_nodes
 from seedreach.ingest.guess.label_columns import INDEX, VALUE_OPTION, choose_value_column, holds_values
 from seedreach.ingest.guess.names import is_node_columns
-from seedreach.ingest.guess.numbers import as_shares, is_number, read_numbers, without_gaps
+from seedreach.ingest.guess.numbers import is_number, read_numbers, without_gaps
 from seedreach.ingest.labels.labels import Labels, with_origin, without_rows
 from seedreach.ingest.labels.objects import fitted, labels_of_object
 from seedreach.ingest.labels.table import labels_of_table
 from seedreach.ingest.options import LabelOptions
 from seedreach.ingest.problem import as_problem
-from seedreach.ingest.recipe import ColumnRecipe, recipe_of, to_json
+from seedreach.ingest.recipe import UNDECIDED, recipe_of, to_json
 from seedreach.ingest.table import Table, as_table, is_frame, table_of
 from seedreach.wording import a_type, counted, quoted, warn
 
@@ -179,7 +179,7 @@ def _as_numbers(labels: Labels, table: Table | None = None, column: int = 0) -> 
         return table.place(int(as_text(table.cells([column])[0]).eq_missing(str(cells[row])).arg_max() or 0))
 
     form = table or table_of(labels.origin, None, [])
-    numbers, read = read_numbers(form, cells, "the value", place, ColumnRecipe())
+    numbers, read = read_numbers(form, cells, "the value", place, UNDECIDED, sized=True)
     if len(bad := (~(numbers.abs() <= _LARGEST).fill_null(False)).arg_true()):
         fault = _fault(cells, numbers, bad[0])
         raise InputError(f"{place(bad[0])}: the value {quoted(cells[bad[0]])} {fault}.")
@@ -187,9 +187,8 @@ def _as_numbers(labels: Labels, table: Table | None = None, column: int = 0) -> 
     if gaps.any():
         word = quoted(labels.values.filter(gaps)[0])
         notes.append(f"{labels.origin}: {counted(int(gaps.sum()), 'gap')}, such as {word}")
-    values = as_shares(cells, numbers, "the value", place)
     recipe = replace(recipe_of(labels), columns={"label": read})
-    return replace(without_rows(labels, gaps, notes), values=values, rivals=(), recipe=to_json(recipe))
+    return replace(without_rows(labels, gaps, notes), values=numbers, rivals=(), recipe=to_json(recipe))
 
 
 def _fault(cells: pl.Series, numbers: pl.Series, row: int) -> str:
