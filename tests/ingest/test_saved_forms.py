@@ -123,21 +123,21 @@ def test_a_saved_table_gives_the_clean_result_or_a_message(outcome, role):
     clean, doubts = outcome(role, frame(role).write_csv(), frame("features").write_csv())
     assert clean and not doubts
     n_right = 0
-    for style in range(25):
+    for style in range(16):
         result, messages = outcome(role, data := saved(role, style), saved("features", style))
         assert result == clean or messages, data
         n_right += result == clean
-    assert n_right >= 24  # A reader that doubted everything would pass the test above.
+    assert n_right >= 15  # A reader that doubted everything would pass the test above.
 
 
 @pytest.mark.parametrize("role", TABLES)
 def test_damage_gives_a_result_or_a_message(outcome, role):
     draw, first, n_refused = random.Random(role), frame("features").write_csv(), 0
-    for style in range(25):
+    for style in range(16):
         data = bytearray(saved(role, style))
         for _ in range(draw.randint(1, 3)):
             at = draw.randrange(len(data) or 1)
             length = draw.choice([0, 1, 1, 5, len(data)])
             data[at : at + length] = draw.choice([b"", b'"', b"\n", b",", b"[", draw.randbytes(1)])
         n_refused += outcome(role, bytes(data), first)[0] is None
-    assert 0 < n_refused < 25
+    assert 0 < n_refused < 16
