@@ -9,8 +9,10 @@ from seedreach.cli.features import Features
 from seedreach.cli.messages import say
 from seedreach.cli.misplaced import alone, refuse_model
 from seedreach.errors import InputError
-from seedreach.ingest.files.options import FileOptions
-from seedreach.ingest.files.parts import files_of
+from seedreach.ingest.formats.parts import files_of
+from seedreach.ingest.options import FileOptions
+from seedreach.ingest.recipe import NO_RECIPE, TableRecipe
+from seedreach.wording import quoted, warn
 
 if TYPE_CHECKING:
     import polars as pl
@@ -51,8 +53,9 @@ class Inputs(Features):
 
     source: Annotated[str | None, _option(_EDGES, "Where edges start.", metavar="COLUMN")] = None
     target: Annotated[str | None, _option(_EDGES, "Where edges end.", metavar="COLUMN")] = None
-    weight: Annotated[
-        str | None, _option(_EDGES, "The edges' weights: a column or an attribute.", metavar="COLUMN")
+    weights: Annotated[
+        list[str] | None,
+        _option(_EDGES, "The edges' weights: a column or an attribute.", "--weight", metavar="COLUMN"),
     ] = None
     unweighted: Annotated[bool, _option(_EDGES, "Ignore weights.", "--unweighted")] = False
     bipartite: Annotated[bool | None, _option(_EDGES, "The two columns name different kinds of things.")] = (
@@ -111,6 +114,10 @@ class Inputs(Features):
         int | None, _option(_FILES, "The first row's id, in a matrix or bare labels.", metavar="0|1")
     ] = None
 
+    @property
+    def weight(self) -> str | None:
+        return self.weights[-1] if self.weights else None
+
     def read(
         self,
         edges: str,
@@ -148,8 +155,8 @@ class Inputs(Features):
 
     def read_graph(self, path: str, labelled: "pl.Series | None") -> "Graph":
         """The `labelled` ids settle what the nodes of a graph file go by."""
-        from seedreach.ingest.files.read_graph import node_values
         from seedreach.ingest.graph import as_graph
+        from seedreach.ingest.read.inputs import node_values
 
         return as_graph(
             self.read_edges(path, labelled, self.bipartite),
@@ -158,19 +165,26 @@ class Inputs(Features):
             mass=node_values(self.mass, self.form()),
         )
 
-    def read_edges(self, path: str, labelled: "pl.Series | None", bipartite: bool | None) -> "Edges":
-        from seedreach.ingest.edges.options import EdgeOptions
-        from seedreach.ingest.files.read_graph import read_edges
+    def read_edges(
+        self,
+        path: str,
+        labelled: "pl.Series | None",
+        bipartite: bool | None,
+        recipe: TableRecipe = NO_RECIPE,
+    ) -> "Edges":
+        """A model's `recipe` serves wherever no option says otherwise."""
+        from seedreach.ingest.options import EdgeOptions
+        from seedreach.ingest.read.inputs import read_edges
 
         refuse_model(path, "edges")
         options = EdgeOptions(self.source, self.target, False if self.unweighted else self.weight, bipartite)
-        return read_edges(path, options, replace(self.form(), layout=self.layout), labelled)
+        form = replace(self.form(), layout=self.layout, recipe=recipe)
+        return read_edges(path, options.following(recipe), form, labelled)
 
     def read_labels(self, path: str, *, numeric: bool = False) -> "Labels":
         """Read a file of labels, or of numbers."""
-        from seedreach.ingest.files.read_labels import read_label_file
-        from seedreach.ingest.files.read_values import read_value_file
-        from seedreach.ingest.labels.table import LabelOptions
+        from seedreach.ingest.options import LabelOptions
+        from seedreach.ingest.read.inputs import read_seed_file
 
         refuse_model(path, "values" if numeric else "labels")
         weight = False if self.label_weight == "none" else self.label_weight
@@ -179,7 +193,7 @@ class Inputs(Features):
             self.labels_layout, self.unlabelled or None, self.count_from,
         )  # fmt: skip
         form = replace(self.form(), header=self.labels_header, sheet=self.labels_sheet)
-        return (read_value_file if numeric else read_label_file)(path, options, form)
+        return read_seed_file(path, options, form, numeric=numeric)
 
     def paths(self, edges: str, labels: str | None) -> list[str]:
         """List every file that is read, so that none is written over."""
@@ -200,5 +214,10 @@ class Inputs(Features):
         """Refuse options that cannot hold together, given every file that is read."""
         if paths.count("-") > 1:
             raise InputError("only one input can come from standard input. Give the others as files.")
+        if len(set(self.weights or ())) > 1:
+            warn(
+                f"--weight is given more than once, and only {quoted(self.weight)} is used. An edge has one "
+                "weight."
+            )
         if self.unweighted and self.weight is not None:
             raise InputError("--weight and --unweighted contradict each other. Give one of them.")

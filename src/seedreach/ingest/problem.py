@@ -6,19 +6,23 @@ from typing import Any
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
+from scipy import sparse
 
 from seedreach.errors import InputError
+from seedreach.graph.adjacency import from_edges
 from seedreach.graph.graph import Graph, with_nodes
-from seedreach.graph.lookalikes import check_absent
+from seedreach.graph.ids import sort_values
+from seedreach.graph.lookalikes import mismatch
 from seedreach.graph.problem import Problem
 from seedreach.graph.seeds import Seeds, no_seeds
 from seedreach.graph.values import as_text, without_float_spelling
+from seedreach.ingest.checks.ids import check_absent, check_classes
+from seedreach.ingest.checks.labels import better_columns, check_not_edges, check_reading
 from seedreach.ingest.graph import as_graph
+from seedreach.ingest.guess.id_column import side_of, spelled_as_nodes
 from seedreach.ingest.labels.labels import Labels
 from seedreach.ingest.labels.objects import as_labels
-from seedreach.ingest.labels.seeds import make_seeds
-from seedreach.ingest.plausibility import better_columns, check_not_edges, check_reading
-from seedreach.ingest.sides import side_of
+from seedreach.ingest.recipe import Recipe, recipe_of, to_json
 from seedreach.wording import counted, listed, quoted, warn
 
 
@@ -32,14 +36,13 @@ def as_problem(graph: Any, labels: Any = None) -> Problem:
     if labels is None:
         side = graph.side if graph.side is not None else int(graph.two_mode)
         check_reading(graph)
-        return _problem(graph, no_seeds(), side, [])
+        return _problem(graph, no_seeds(), side, [], None)
 
     labels = as_labels(labels, graph)
     if not len(labels.nodes):
         raise InputError(f"no node has a label in {labels.origin}. Label at least one node of each class.")
     check_not_edges(graph, labels)
-    plain = without_float_spelling(labels.nodes)
-    if plain is not labels.nodes and all((ids.find(labels.nodes) < 0).all() for ids in graph.ids.sides):
+    if (plain := spelled_as_nodes(labels.nodes, graph)) is not labels.nodes:
         labels = replace(labels, nodes=plain, unlabelled=without_float_spelling(labels.unlabelled))
     side = side_of(graph, labels.nodes, labels.id_name, labels.origin)
     positions = graph.ids.find(labels.nodes, side)
@@ -53,7 +56,7 @@ def as_problem(graph: Any, labels: Any = None) -> Problem:
     notes = []
     absent = labels.nodes.filter(positions < 0)
     if len(absent):
-        check_absent(absent, graph.ids.sides[side].values, labels.origin)
+        check_absent(absent, graph.ids.sides[side], labels.origin)
         graph, note = _with_lone_nodes(graph, absent, side, "labelled node")
         notes.append(note)
         if advice or 2 * len(absent) > len(positions):
@@ -69,7 +72,7 @@ def as_problem(graph: Any, labels: Any = None) -> Problem:
     check_reading(graph, labels, seeds)
     if len(seeds) == len(graph.ids.sides[side]) and "unlabelled" not in labels.settled:
         notes.append("every node is a seed (--unlabelled names a class that stands for no label)")
-    return _problem(graph, seeds, side, notes)
+    return _problem(graph, seeds, side, notes, labels)
 
 
 def _unlabelled_without_edges(graph: Graph, labels: Labels, side: int) -> pl.Series:
@@ -89,14 +92,15 @@ def _some(ids: pl.Series) -> str:
     return listed(dict.fromkeys(ids.head(100)), 3)
 
 
-def _problem(graph: Graph, seeds: Seeds, side: int, notes: list[str]) -> Problem:
+def _problem(graph: Graph, seeds: Seeds, side: int, notes: list[str], labels: Labels | None) -> Problem:
     targets = graph.ids.span(side)
     mass = np.zeros(graph.n_nodes)
     span = slice(targets.start, targets.stop)
     mass[span] = 1 if graph.mass is None else graph.mass[span]
     if graph.two_mode:
         notes.append(f"the results are for {quoted(graph.side_names[side])} (--side chooses the other side)")
-    return Problem(graph, seeds, mass, targets, (*graph.notes, *seeds.notes, *notes))
+    recipe = Recipe(recipe_of(graph.reading), recipe_of(labels))
+    return Problem(graph, seeds, mass, targets, (*graph.notes, *seeds.notes, *notes), recipe=to_json(recipe))
 
 
 def _check_some_seed_has_an_edge(
@@ -106,14 +110,29 @@ def _check_some_seed_has_an_edge(
     if (indptr[found + 1] > indptr[found]).any() or np.isin(indices, found).any():
         return
     if not len(indices):
-        raise InputError(
-            "the graph has no edges, once loops and weights of 0 are dropped. Give at least one."
-        )
-    raise InputError(
-        f"no labelled node has an edge. Ids in {labels.origin} look like {listed(labels.nodes)}; "
-        f"ids in the graph look like {listed(graph.ids.take(graph.ids.span(side)[:5]))}. "
-        + (
-            advice
-            or "Spell them alike, or name the column of ids with --node (in Python, read_labels(..., node=))."
-        )
+        raise InputError("the graph has no edges, once loops and weights of 0 are dropped. Give one.")
+    usual = "Spell them alike, or name the column of ids with --node (in Python, read_labels(..., node=))."
+    unlike = mismatch(labels.nodes, labels.origin, graph.ids.sides[side].values)
+    raise InputError(f"no labelled node has an edge. {unlike} {advice or usual}")
+
+
+def make_seeds(labels: Labels, positions: NDArray[np.int64]) -> Seeds:
+    """Gather the labels of each node, given the position of the node in each row of `labels`."""
+    nodes, rows = np.unique(positions, return_inverse=True)
+    classes, columns = sort_values(labels.values)
+    check_classes(classes.values, labels.origin)
+    weights = None if labels.weights is None else labels.weights / labels.weights.max()
+    indptr, indices, shares = from_edges(len(nodes), rows, columns, weights)
+    if shares is None:
+        shares = np.ones(len(indices))
+    shares /= np.repeat(np.add.reduceat(shares, indptr[:-1]), np.diff(indptr))
+    matrix = sparse.csr_array((shares, indices, indptr.astype(np.int32)), shape=(len(nodes), len(classes)))
+
+    note = f"{counted(len(nodes), 'seed')} in {counted(len(classes), 'class', 'classes')}"
+    if n_several := int((np.diff(indptr) > 1).sum()):
+        note += f"; {counted(n_several, 'has', 'have')} several labels"
+    if n_repeats := len(rows) - len(indices):
+        note += f"; merged {counted(n_repeats, 'repeated label')}"
+    return Seeds(
+        nodes.astype(np.int32), tuple(classes.values.to_list()), matrix, n_several > 0, (*labels.notes, note)
     )

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from seedreach.errors import InputError, import_extra
-from seedreach.ingest.files.source import FilePath
+from seedreach.ingest.formats.source import FilePath
 from seedreach.learn.results.classification import Classification
 from seedreach.learn.results.ranking import Ranking
 from seedreach.learn.results.regression import Regression

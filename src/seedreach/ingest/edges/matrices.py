@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
+import polars as pl
 from scipy import sparse
 
 from seedreach.arrays import Array, Sparse
@@ -11,8 +12,11 @@ from seedreach.errors import InputError
 from seedreach.graph.edges import Edges, with_names
 from seedreach.graph.ids import NodeIds
 from seedreach.graph.limits import check_declared_nodes
-from seedreach.ingest.edges.columns import UNWEIGHTED
-from seedreach.ingest.edges.options import EdgeOptions
+from seedreach.graph.values import as_text
+from seedreach.ingest.guess.numbers import holds_numbers, read_amounts
+from seedreach.ingest.guess.shapes import is_bare_square, is_cross_table, matrix_headings
+from seedreach.ingest.options import UNWEIGHTED, EdgeOptions
+from seedreach.ingest.table import Table, blank
 
 
 def edges_of_matrix(
@@ -30,7 +34,7 @@ def edges_of_matrix(
             f"{origin} is {n_rows:,} by {n_columns:,}. Only a two-mode graph's can be other than square."
         )
     two_mode = bool(options.bipartite) or n_rows != n_columns
-    ids = NodeIds.numbered(*matrix.shape[: 1 + two_mode])
+    ids = NodeIds.numbered(*matrix.shape[: 1 + two_mode], origin=origin)
     rows: Array
     columns: Array
     if sparse.issparse(matrix):
@@ -57,13 +61,7 @@ def edges_of_matrix(
 
 
 def edges_of_index(
-    index: Any,
-    weights: Any,
-    n_nodes: int | None,
-    options: EdgeOptions,
-    *,
-    count_from: int = 0,
-    available: int | None = None,
+    index: Any, weights: Any, n_nodes: int | None, options: EdgeOptions, count_from: int = 0
 ) -> Edges:
     """Read a 2 by m array of node numbers, as PyTorch Geometric holds edges."""
     if index.ndim != 2 or len(index) != 2 or index.dtype.kind not in "iuf":
@@ -77,7 +75,7 @@ def edges_of_index(
         raise InputError("edge_index holds a negative number. Number the nodes from 0.")
     sizes = [int(ends.max()) + 1 if len(ends) else 0 for ends in index]
     shape = sizes if options.bipartite else [max(*sizes, n_nodes or 0)] * 2
-    check_declared_nodes(max(shape), "edge_index", available=available)
+    check_declared_nodes(max(shape), "edge_index")
     values = np.ones(index.shape[1], dtype=bool) if weights is None else np.asarray(weights)
     if values.shape != index.shape[1:]:
         raise InputError(
@@ -88,3 +86,38 @@ def edges_of_index(
         values = values.astype(np.float64, copy=False)  # SciPy has no half precision.
     ends = tuple(index.astype(np.int32, copy=False))
     return edges_of_matrix(sparse.coo_array((values, ends), shape=shape), options, "edge_index", count_from)
+
+
+def edges_of_matrix_table(table: Table, options: EdgeOptions) -> Edges | None:
+    """Read an adjacency matrix, or a two-mode graph's cross table. Any other table gives None."""
+    width = len(table.names)
+    if width < 3:
+        return None
+    headings = matrix_headings(table)
+    is_crossed = headings is None and is_cross_table(table, options)
+    has_row_names = headings is not None or is_crossed
+    if not (has_row_names or is_bare_square(table)):
+        return None
+    if not all(holds_numbers(table, at) or blank(table.sample[at]).all() for at in range(1, width)):
+        return None
+    columns = table.cells(range(width))
+    rows = ~blank(columns[0])
+    if not is_crossed and rows.sum() != width - has_row_names:
+        return None
+    order = list(range(has_row_names, width))
+    if has_row_names:
+        ids = columns[0].filter(rows)
+    else:
+        ids = pl.Series(table.names) if table.named else pl.int_range(width, eager=True)
+    if headings is not None:
+        order = [headings.index(node) + 1 for node in as_text(ids)]
+    remedy = "Correct it, or give a row for each edge."
+    entries = [
+        read_amounts(table, as_text(columns[at]).fill_null("0"), "weight", remedy, rows)[0] for at in order
+    ]
+    options = replace(options, bipartite=True) if is_crossed else options
+    edges = edges_of_matrix(np.column_stack(entries), options, table.origin)
+    sides = [ids, pl.Series(table.names[1:])] if is_crossed else [ids] * len(edges.ids.sides)
+    what = "the matrix of a two-mode graph" if is_crossed else "an adjacency matrix"
+    note = f"{table.origin}: {what} (--source and --target read it as a row for each edge)"
+    return replace(with_names(edges, *sides), notes=(*table.notes, note))

@@ -1,14 +1,19 @@
 """One feature from many columns of numbers: counts, or a vector."""
 
-from typing import Any
+from dataclasses import replace
+from typing import Any, cast
 
 import numpy as np
+import polars as pl
 from scipy import sparse
 
 from seedreach.arrays import Array, Sparse
 from seedreach.errors import InputError
+from seedreach.graph.factorize import factorize
 from seedreach.graph.features import Feature, Kind
-from seedreach.ingest.features.rows import Dense, Rows, in_parts, single
+from seedreach.graph.ids import sort_values
+from seedreach.graph.rows import Dense, Rows, in_parts, single
+from seedreach.graph.values import as_text, without_float_spelling
 from seedreach.wording import quoted
 
 # From this many columns, real numbers are one vector. Up to MOST_MEASURES, they may be separate measures.
@@ -16,6 +21,8 @@ FEWEST_DIMENSIONS, MOST_MEASURES = 16, 200
 # Measures in different units, such as age and income, differ by more than this.
 UNLIKE_SCALES = 30
 _JUDGED_CELLS = 2**20
+
+_LONGEST_NAME = 200
 
 
 def as_csr(matrix: Any) -> Sparse:
@@ -29,6 +36,24 @@ def as_csr(matrix: Any) -> Sparse:
     tidy.sum_duplicates()
     tidy.eliminate_zeros()
     return tidy
+
+
+def named_columns(matrix: Any) -> tuple[Any, tuple[str, ...]]:
+    """Name a matrix's columns by number. Where most must be empty, as hashed ones are, keep only the rest."""
+    if isinstance(matrix, np.ndarray) or matrix.shape[1] <= max(matrix.nnz, MOST_MEASURES):
+        return matrix, tuple(map(str, range(matrix.shape[1])))
+    used = np.union1d(matrix.indices, [0])  # With one column at least.
+    entries = (matrix.data, np.searchsorted(used, matrix.indices), matrix.indptr)
+    return sparse.csr_array(entries, shape=(matrix.shape[0], len(used))), tuple(map(str, used))
+
+
+def respelled(feature: Feature, names: list[str]) -> Feature:
+    """Give the columns of counts new `names`, and add up those that get the same."""
+    if tuple(names) == feature.columns:
+        return feature
+    (distinct, codes), entries = numbered(pl.Series(names)), sparse.coo_array(feature.values)
+    counts = tally(entries.row, codes[entries.col], entries.data, (feature.values.shape[0], len(distinct)))
+    return replace(feature, values=counts, columns=distinct)
 
 
 def block_kind(block: Dense | Sparse, rows: Rows) -> Kind | None:
@@ -87,22 +112,43 @@ def block_feature(
 
 def without_empty_columns(feature: Feature) -> Feature:
     """Drop the columns that long form would not list, so that every form gives the same counts."""
-    matrix = feature.values
-    assert isinstance(matrix, sparse.csr_array)
-    used = np.zeros(matrix.shape[1], dtype=bool)
-    used[matrix.indices] = True
-    if used.all():
-        return feature
-    places = np.cumsum(used, dtype=matrix.indices.dtype) - 1
-    entries = (matrix.data, places[matrix.indices], matrix.indptr)
-    columns = tuple(feature.columns[at] for at in np.flatnonzero(used))
-    narrow: Sparse = sparse.csr_array(entries, shape=(matrix.shape[0], len(columns)))
-    return Feature(feature.name, feature.kind, narrow, columns)
+    counts = np.bincount(cast(Sparse, feature.values).indices, minlength=len(feature.columns))
+    return feature if counts.all() else without_columns(feature, np.flatnonzero(counts == 0))
 
 
 def without_columns(feature: Feature, dropped: Any) -> Feature:
     """Leave out some columns, given by their indices."""
     kept = np.setdiff1d(np.arange(len(feature.columns)), dropped)
-    return Feature(
-        feature.name, feature.kind, feature.values[:, kept], tuple(feature.columns[at] for at in kept)
-    )
+    return replace(feature, values=feature.values[:, kept], columns=tuple(feature.columns[at] for at in kept))
+
+
+def numbered(items: pl.Series) -> tuple[tuple[str, ...], Array]:
+    """Return the distinct items in canonical order, and the index of each item among them."""
+    if not len(items):
+        return (), np.empty(0, dtype=np.int32)
+    # Starting threads takes longer than sorting the few items of a newcomer.
+    distinct, codes = factorize([items]) if len(items) > 100 else (items, np.arange(len(items)))
+    names = without_float_spelling(as_text(distinct).str.normalize("NFC").str.slice(0, _LONGEST_NAME))
+    ordered, places = sort_values(names)
+    return tuple(ordered.values.to_list()), places[codes]
+
+
+def finite(numbers: pl.Series) -> Array:
+    """Give amounts in single precision, with 0 for a gap."""
+    return np.asarray(np.nan_to_num(numbers.cast(pl.Float32).to_numpy(), nan=0, posinf=0, neginf=0))
+
+
+def tally(rows: Array, columns: Array, amounts: Array | None, shape: tuple[int, int]) -> Sparse:
+    """Add up entries, in double precision so that their order does not show."""
+    values = np.ones(len(rows), dtype=np.float32) if amounts is None else amounts.astype(np.float64)
+    matrix: Sparse = sparse.coo_array((values, (rows.astype(np.int32), columns)), shape=shape).tocsr()
+    matrix.eliminate_zeros()
+    return matrix.astype(np.float32, copy=False)
+
+
+def count_items(cells: pl.Series) -> tuple[Sparse, tuple[str, ...]]:
+    """Count the items in each cell, which holds a list of them or just one."""
+    frame = cells.to_frame("item").with_row_index()
+    frame = (frame.explode("item") if cells.dtype == pl.List else frame).drop_nulls()
+    names, codes = numbered(frame["item"])
+    return tally(frame["index"].to_numpy(), codes, None, (len(cells), len(names))), names

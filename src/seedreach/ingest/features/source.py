@@ -11,10 +11,11 @@ from scipy import sparse
 
 from seedreach.errors import InputError
 from seedreach.forks import refuse_if_forked
+from seedreach.graph.graph import Graph
 from seedreach.graph.values import as_series, is_from
-from seedreach.ingest.edges.networks import by_attribute
-from seedreach.ingest.features.kinds import Kinds, as_kinds
-from seedreach.ingest.tables.table import Table, as_table, is_frame, table_of
+from seedreach.ingest.guess.kinds import Kinds, as_kinds
+from seedreach.ingest.network import attribute_table, by_attribute, nodes_of
+from seedreach.ingest.table import Table, as_table, is_frame, table_of
 from seedreach.wording import a_type, counted, quoted
 
 ORIGIN = "the features"
@@ -55,6 +56,7 @@ def as_features(
         node: The column of ids, by name or by number from 1. By default it is found.
         kinds: The kind of some columns, where the detected one is wrong: "number", "boolean", "date",
             "category", "list", "text", "vector", "counts" or "ignore". A `*` in a name stands for any text.
+            A date's format follows a colon, as in "date:%m/%d/%Y".
 
     >>> import polars as pl
     >>> as_features(pl.DataFrame({"node": ["ann", "bob"], "ward": [3, 7]}), kinds={"ward": "category"})
@@ -73,7 +75,7 @@ def with_choices(source: FeatureSource, node: str | int | None, kinds: Any) -> F
     return source if kinds is None else replace(source, kinds=as_kinds(kinds))
 
 
-def source_of(origin: str, data: Any, node: int | None = None) -> FeatureSource:
+def source_of(data: Any, origin: str, node: int | None = None) -> FeatureSource:
     """Wrap a table, or check a matrix."""
     if not isinstance(data, Table):
         if data.ndim != 2 or data.dtype.kind not in "biuf" or not data.shape[1]:
@@ -95,15 +97,15 @@ def as_source(data: Any, origin: str) -> FeatureSource:
     if is_from(data, "pandas") and hasattr(data, "iloc"):
         return _source_of_pandas(data, origin)
     if is_frame(data):
-        return source_of(origin, as_table(data, origin))
+        return source_of(as_table(data, origin), origin)
     if is_from(data, "pyarrow"):
         data = pl.Series(data)
     if isinstance(data, pl.Series):
-        return source_of(origin, table_of(origin, [data.name or "value"], [data]))
+        return source_of(table_of(origin, [data.name or "value"], [data]), origin)
     if isinstance(data, Mapping):
         return _source_of_mapping(data, origin)
     if sparse.issparse(data):
-        return source_of(origin, data)
+        return source_of(data, origin)
     if hasattr(data, "__array__"):
         return source_of_array(data, origin)
     if isinstance(data, str | bytes | PathLike) or not isinstance(data, Iterable):
@@ -113,8 +115,8 @@ def as_source(data: Any, origin: str) -> FeatureSource:
         )
     rows = list(data)
     if rows and all(isinstance(row, tuple | Mapping) for row in rows):
-        return source_of(origin, as_table(rows, origin))
-    return source_of(origin, table_of(origin, ["value"], [rows]))
+        return source_of(as_table(rows, origin), origin)
+    return source_of(table_of(origin, ["value"], [rows]), origin)
 
 
 def source_of_array(array: Any, origin: str) -> FeatureSource:
@@ -124,18 +126,18 @@ def source_of_array(array: Any, origin: str) -> FeatureSource:
         if "sparse" in str(array.layout):
             entries = array.to_sparse_coo().coalesce()
             places = tuple(entries.indices().numpy())
-            return source_of(origin, sparse.coo_array((entries.values().numpy(), places), shape=array.shape))
+            return source_of(sparse.coo_array((entries.values().numpy(), places), shape=array.shape), origin)
     if np.ma.isMaskedArray(array) and array.dtype.kind in "biuf":
         array = np.ma.filled(array.astype(np.float32), np.nan)
     array = np.asarray(array)
     if array.dtype.names:
         columns = [_with_times_kept(array[name]) for name in array.dtype.names]
-        return source_of(origin, table_of(origin, array.dtype.names, columns))
+        return source_of(table_of(origin, array.dtype.names, columns), origin)
     if array.ndim == 1 and array.dtype.kind not in "biuf":
-        return source_of(origin, table_of(origin, ["value"], [_with_times_kept(array)]))
+        return source_of(table_of(origin, ["value"], [_with_times_kept(array)]), origin)
     if array.ndim == 2 and array.dtype.kind in "OU":
-        return source_of(origin, as_table(array, origin))
-    return source_of(origin, array[:, None] if array.ndim == 1 else array)
+        return source_of(as_table(array, origin), origin)
+    return source_of(array[:, None] if array.ndim == 1 else array, origin)
 
 
 def _with_times_kept(column: Any) -> Any:
@@ -165,7 +167,7 @@ def _source_of_pandas(data: Any, origin: str) -> FeatureSource:
         if index.nlevels == 2 and len(names) == 1 and None not in index.names:  # As groupby gives long form.
             return _source_of_pandas(frame.reset_index(), origin)
         names, columns = [index.name or "", *names], [index.to_flat_index(), *columns]
-    return source_of(origin, table_of(origin, names, columns), 0 if is_series else None)
+    return source_of(table_of(origin, names, columns), origin, 0 if is_series else None)
 
 
 def _source_of_mapping(data: Mapping[Any, Any], origin: str) -> FeatureSource:
@@ -173,7 +175,7 @@ def _source_of_mapping(data: Mapping[Any, Any], origin: str) -> FeatureSource:
     columns = {"value": cells}
     if cells and all(isinstance(cell, Mapping) for cell in cells):
         columns = by_attribute(cells) if len(set().union(*cells)) <= _MOST_KEYS else columns
-    source = source_of(origin, table_of(origin, ["node", *columns], [list(data), *columns.values()]), 0)
+    source = source_of(table_of(origin, ["node", *columns], [list(data), *columns.values()]), origin, 0)
     return replace(source, columns=data) if _may_be_columns(data) else source
 
 
@@ -217,27 +219,67 @@ def has_attributes(graph: Any) -> bool:
 
 def source_of_attributes(graph: Any, wanted: list[str] | None) -> FeatureSource:
     """Take a graph's node attributes, or the `wanted` ones. PyTorch Geometric's are taken one at a time."""
-    if is_from(graph, "networkx"):
-        nodes, attributes = list(graph), by_attribute([data for _, data in graph.nodes(data=True)])
-    elif is_from(graph, "igraph"):
-        attributes = {name: graph.vs[name] for name in graph.vs.attributes()}
-        nodes = attributes.pop("name", []) or attributes.pop("_nx_name", []) or list(range(graph.vcount()))
-    else:
+    if not (is_from(graph, "networkx") or is_from(graph, "igraph")):
         name = wanted[0] if wanted else "x"
         if getattr(graph, name, None) is None:
             raise InputError(f"the graph has no {quoted(name)}. Set it, or give the features themselves.")
         return as_source(getattr(graph, name), f"the graph's {name}")
+    nodes, attributes = nodes_of(graph)
+    if is_from(graph, "igraph"):
+        attributes.pop("name" if "name" in attributes else "_nx_name", None)
     for name in wanted or ():
         if name not in attributes:
             has = ", ".join(map(quoted, attributes)) or "none"
             raise InputError(f"the graph's nodes have no attribute {quoted(name)}. They have {has}.")
     chosen = {name: attributes[name] for name in wanted or attributes}
-    return source_of("the graph's attributes", attribute_table("the graph", as_series(nodes), chosen), 0)
+    return source_of(attribute_table("the graph", nodes, chosen), "the graph's attributes", 0)
 
 
-def attribute_table(origin: str, nodes: pl.Series, attributes: Mapping[str, Any]) -> Table:
-    """Lay out nodes' attributes with their types kept, after a column of the nodes."""
-    if not attributes:
-        raise InputError(f"the nodes of {origin} have no attributes. Give a table with a row for each node.")
-    table = table_of(origin, ["node", *attributes], [nodes, *attributes.values()])
-    return replace(table, locate=lambda row: f"node {quoted(nodes[row])}", lists_nodes=True)
+def as_sources(features: Any, original: Any, graph: Graph) -> list[FeatureSource]:
+    """List the sources. `original` is the object that the user gave for the `graph`."""
+    several = isinstance(features, list | tuple) and not _is_rows(features, graph)
+    items = [item for item in (features if several else [features]) if item is not None and item is not False]
+    names = [item for item in items if isinstance(item, str)]
+    others = [item for item in items if not isinstance(item, str) and item is not True]
+    sources = [
+        _settled(as_source(item, ORIGIN if len(others) == 1 else f"features {number}"), graph)
+        for number, item in enumerate(others, 1)
+    ]
+    if len(others) == len(items):
+        return sources
+    if not has_attributes(original):
+        raise InputError(
+            "features=True, or a name, stands for node attributes of a NetworkX, igraph or PyTorch Geometric "
+            "graph, and this graph is none of those. Give the features themselves, or read a file with "
+            "seedreach.read_features(path)."
+        )
+    groups = [[name] for name in names] if hasattr(original, "edge_index") else [names] if names else []
+    everything = [None] if any(item is True for item in items) else []
+    return [*(source_of_attributes(original, group) for group in (*everything, *groups)), *sources]
+
+
+def _settled(source: FeatureSource, graph: Graph) -> FeatureSource:
+    """The keys of a mapping name columns if none of them is a node."""
+    return source if source.columns is None or _has_a_node(source.columns, graph) else by_columns(source)
+
+
+def _has_a_node(mapping: Mapping[Any, Any], graph: Graph) -> bool:
+    keys = as_series(list(mapping))
+    return any((side.find(keys) >= 0).any() for side in graph.ids.sides)
+
+
+def _is_rows(items: list[Any] | tuple[Any, ...], graph: Graph) -> bool:
+    """Tell a list that has a row or a value for each node from a list of sources."""
+    if not items or any(_is_whole_source(item) for item in items[:10]):
+        return False
+    if isinstance(items[0], Mapping):
+        return not _has_a_node(items[0], graph)
+    if isinstance(items[0], str | bool) or hasattr(items[0], "__array__"):
+        return len(items) in map(len, graph.ids.sides) or isinstance(items[0], np.generic)
+    return True
+
+
+def _is_whole_source(item: Any) -> bool:
+    if isinstance(item, FeatureSource | pl.Series) or is_frame(item) or has_attributes(item):
+        return True
+    return hasattr(item, "iloc") or getattr(item, "ndim", 0) > 1

@@ -1,6 +1,6 @@
 """Labels as the user gave them, not yet matched to a graph."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any, NamedTuple
@@ -10,9 +10,9 @@ import polars as pl
 from numpy.typing import NDArray
 
 from seedreach.errors import InputError
-from seedreach.graph.values import as_series
-from seedreach.ingest.tables.table import blank
-from seedreach.wording import counted, quoted
+from seedreach.graph.values import as_series, as_text, joined
+from seedreach.ingest.table import blank
+from seedreach.wording import counted, listed, quoted
 
 _MARKS = {"0": False, "0.0": False, "False": False, "1": True, "1.0": True, "True": True}
 
@@ -48,6 +48,7 @@ class Labels:
         warning: What to say if this reading is used.
         other_ids: The first cells of other columns that could hold the ids.
         settled: The options that the user has given, about which no doubt is raised.
+        recipe: The decisions that were made in reading them, as plain JSON data.
     """
 
     nodes: pl.Series
@@ -64,6 +65,7 @@ class Labels:
     warning: str | None = None
     other_ids: tuple[tuple[str, pl.Series], ...] = ()
     settled: frozenset[str] = frozenset()
+    recipe: dict[str, Any] | None = None
 
     def to_polars(self) -> pl.DataFrame:
         """Return the columns `node` and `label`, and `weight` if the labels have weights."""
@@ -109,21 +111,16 @@ def _without_indicators(cells: list[Any]) -> list[Any]:
     filled = [cell for cell in cells if cell is not None]
     if not all(isinstance(cell, list | tuple | np.ndarray) for cell in filled):
         return cells
-    lengths = set(map(len, filled))
-    if (
-        len(lengths) != 1
-        or min(lengths) < 2
-        or not all(str(mark) in _MARKS for cell in filled for mark in cell)
-    ):
+    lengths, are_marks = set(map(len, filled)), all(str(mark) in _MARKS for cell in filled for mark in cell)
+    if not are_marks or len(lengths) != 1 or min(lengths) < 2:
         return cells
     if lengths == {2} and len({tuple(cell) for cell in filled}) == 1:
         return cells
-    return [
-        None
-        if cell is None
-        else [str(at) if isinstance(mark, str) else at for at, mark in enumerate(cell) if _MARKS[str(mark)]]
-        for cell in cells
-    ]
+
+    def classes(cell: Any) -> list[Any]:
+        return [str(at) if isinstance(mark, str) else at for at, mark in enumerate(cell) if _MARKS[str(mark)]]
+
+    return [None if cell is None else classes(cell) for cell in cells]
 
 
 def _unpack(nodes: pl.Series, cells: list[Any]) -> tuple[NDArray[np.int64], list[Any], NDArray[np.float64]]:
@@ -151,3 +148,40 @@ def with_origin(labels: Labels, origin: str) -> Labels:
     """Give the labels' source another name, in their notes too."""
     notes = tuple(note.replace(labels.origin, origin, 1) for note in labels.notes)
     return replace(labels, origin=origin, notes=notes)
+
+
+def without_words(labels: Labels, words: Any) -> Labels:
+    """Leave unlabelled the nodes whose label is one of the `words`, which match by text or as numbers."""
+    if words is None:
+        return labels
+    wanted = as_text(
+        as_series(words if isinstance(words, Iterable) and not isinstance(words, str) else [words])
+    )
+    wanted = wanted.filter(wanted != "")
+    dropped = as_whole(as_text(labels.values)).is_in(as_whole(wanted).implode())
+    note = (
+        f"{labels.origin}: {counted(int(dropped.sum()), 'row is', 'rows are')} unlabelled by {listed(wanted)}"
+    )
+    kept = without_rows(labels, dropped, [note] if len(wanted) else [])
+    values = as_series(kept.values.to_list()) if kept.values.dtype == pl.Object else kept.values
+    return replace(kept, values=values, settled=labels.settled | {"unlabelled"})
+
+
+def without_rows(labels: Labels, rows: pl.Series, notes: list[str]) -> Labels:
+    """Leave the nodes of some rows unlabelled."""
+    weights = None if labels.weights is None else labels.weights[~rows.to_numpy()]
+    kept = replace(
+        labels, nodes=labels.nodes.filter(~rows), values=labels.values.filter(~rows), weights=weights
+    )
+    unlabelled = joined([labels.unlabelled, labels.nodes.filter(rows)])
+    return replace(kept, unlabelled=unlabelled, notes=(*labels.notes, *notes))
+
+
+def as_whole(text: pl.Series) -> pl.Series:
+    """Spell -1.0, and NumPy's -1.000e+00, as -1."""
+    real = text.str.contains(r"^-?\d+\.\d")
+    if not real.any():
+        return text
+    numbers = text.cast(pl.Float64, strict=False)
+    whole = numbers.cast(pl.Int64, strict=False)
+    return whole.cast(pl.String).zip_with((real & (whole == numbers)).fill_null(False), text)

@@ -139,7 +139,7 @@ def build(described: Any) -> Result:
         held = {name: value_of(tree[key], hints[name]) for key, name in keys.items() if key in tree}
         if kind is Graph:
             return Graph(NodeIds(*map(_side, held.pop("ids"))), {"forward": held.pop("edges")}, **held)
-        if kind is Problem and held.get("recipe"):
+        if kind is Problem and held.get("recipe") is not None:
             held["recipe"] = json.loads(held["recipe"])
         return kind(**held)
 
@@ -196,7 +196,7 @@ def _attribute(record: Any, name: str) -> Any:
             for side in record.ids.sides
         ]
     value = getattr(record, name)
-    return json.dumps(value) if name == "recipe" and value else value
+    return json.dumps(value) if name == "recipe" and value is not None else value
 
 
 def _side(held: list[Any]) -> SortedValues:
