@@ -152,8 +152,8 @@ def _note(
     return f"{source.origin}: {'; '.join(parts)}"
 
 
-def match_rows(source: FeatureSource, problem: Problem) -> id_column.Match:
-    """id_column.Match a source to a graph, or say why it does not fit."""
+def match_rows(source: FeatureSource, problem: Problem) -> Match:
+    """Match a source to a graph, or say why it does not fit."""
     table, graph = source.data, problem.graph
     if not isinstance(table, Table):
         return _by_position(source.origin, table.shape[0], problem)
@@ -199,7 +199,7 @@ def match_rows(source: FeatureSource, problem: Problem) -> id_column.Match:
     return replace(match, sides=_sides(source.origin, match.ids, table.names[column], problem))
 
 
-def _check_header(table: Table, match: id_column.Match, graph: Graph) -> None:
+def _check_header(table: Table, match: Match, graph: Graph) -> None:
     """Settle a doubt about the first row by whether it starts with a node."""
     first = table.names[match.column or 0] if table.named else str(match.ids[int(match.codes[0])])
     is_node = share_in_graph(pl.Series([first]), graph) > 0
@@ -255,9 +255,7 @@ def _numberings(n_rows: int, problem: Problem) -> list[tuple[bool, int, int]]:
     return [(guess, side, first) for guess, _, _, side, first in sorted(ways)]
 
 
-def _by_position(
-    origin: str, n_rows: int, problem: Problem, *, may_have_header: bool = False
-) -> id_column.Match:
+def _by_position(origin: str, n_rows: int, problem: Problem, *, may_have_header: bool = False) -> Match:
     ways, graph = _numberings(n_rows, problem), problem.graph
     if not ways:
         first, last = graph.ids.take([problem.targets[0], problem.targets[-1]])
@@ -274,4 +272,4 @@ def _by_position(
             "lacks the first or the last of those. If they are not, give a table with a column of ids."
         )
     rows = np.arange(n_rows)
-    return id_column.Match(pl.Series(rows + first), (side,), rows, rows)
+    return Match(pl.Series(rows + first), (side,), rows, rows)
