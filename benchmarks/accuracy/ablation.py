@@ -27,6 +27,7 @@ FEATURES = {
     "neighbours' features": "neighbor features",
     "diffused features": "diffused features",
     "feature themes": "feature themes",
+    "forest": "forest",
 }
 
 

@@ -6,9 +6,11 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 from scipy import sparse
+from sklearn.ensemble import HistGradientBoostingClassifier
 from sklearn.feature_extraction.text import TfidfTransformer, TfidfVectorizer
-from sklearn.preprocessing import scale
+from sklearn.preprocessing import normalize, scale
 
+from benchmarks.accuracy.made_graphs import dataset
 from benchmarks.datasets import DATA, Dataset, load
 
 LONG_FORM = ("cora", "citeseer", "wiki", "chameleon-filtered", "amazon-photo", "facebook-pages", "twitch-de")
@@ -20,6 +22,7 @@ OTHERS = {
     "tolokers": "tolokers",
     "county-quartiles": "us-county",
 }
+SHALLOW = {"max_depth": 3, "learning_rate": 0.05}
 _TEXT = ("abstract", "page_name")
 
 
@@ -52,7 +55,31 @@ def _encoded(column: pl.Series) -> sparse.csr_matrix:
     return sparse.csr_matrix(scale(column.cast(pl.Float64).fill_null(strategy="mean").to_numpy())[:, None])
 
 
+def interactions(draw: int = 0, n_nodes: int = 10_000) -> Featured:
+    """Random edges and eight columns. The class is the sign of two products, with a little noise.
+
+    One is of a node's column and its neighbours' mean of another, and one of two such means.
+    """
+    random = np.random.default_rng(draw)
+    own, edges = random.normal(size=(n_nodes, 8)), random.integers(n_nodes, size=(2, 3 * n_nodes))
+    means = normalize(dataset("", edges, np.zeros(n_nodes), directed=False).undirected, "l1") @ own
+    means /= means.std(axis=0)
+    sums = own[:, 0] * means[:, 1] + means[:, 2] * means[:, 3] + 0.3 * random.normal(size=n_nodes)
+    data = dataset("interactions", edges, (sums > 0).astype(int), directed=False)
+    return Featured(data.name, data, pl.DataFrame(own, schema=list("abcdefgh")).with_row_index("node"))
+
+
+def boosted_trees(graph: Featured, seeds: np.ndarray, **settings: float) -> np.ndarray:
+    """The chances of scikit-learn's gradient boosting, on a node's own columns and its neighbours' means."""
+    own = graph.matrix.toarray()
+    columns = np.hstack([own, normalize(graph.data.undirected, "l1") @ own])
+    model = HistGradientBoostingClassifier(random_state=0, **settings)
+    return model.fit(columns[seeds], graph.data.truth[seeds]).predict_proba(columns)
+
+
 def load_featured(name: str) -> Featured:
+    if name == "interactions":
+        return interactions()
     folder = OTHERS.get(name, name)
     data = load(folder)
     if name == "county-quartiles":

@@ -8,7 +8,7 @@ from benchmarks import generated
 from benchmarks.datasets import Dataset
 
 
-def _dataset(name: str, edges: np.ndarray, classes: np.ndarray, *, directed: bool) -> Dataset:
+def dataset(name: str, edges: np.ndarray, classes: np.ndarray, *, directed: bool) -> Dataset:
     n_nodes, (sources, targets) = len(classes), edges[:, edges[0] != edges[1]]
     links = sparse.csr_matrix((np.ones(len(sources)), (sources, targets)), shape=(n_nodes, n_nodes))
     links = (links if directed else links + links.T).sign()
@@ -22,7 +22,7 @@ def _planted(name: str, affinity: np.ndarray, n_edges: int, *, directed: bool = 
     classes, activity = rng.integers(len(affinity), size=n_nodes), rng.pareto(2.5, n_nodes) + 1
     pairs = rng.choice(n_nodes, (2, 10 * n_edges), p=activity / activity.sum())
     kept = rng.random(pairs.shape[1]) < affinity[classes[pairs[0]], classes[pairs[1]]] / affinity.max()
-    return _dataset(name, pairs[:, kept][:, :n_edges], classes, directed=directed)
+    return dataset(name, pairs[:, kept][:, :n_edges], classes, directed=directed)
 
 
 def _inherited(n_nodes: int = 5000) -> Dataset:
@@ -34,7 +34,7 @@ def _inherited(n_nodes: int = 5000) -> Dataset:
         classes[child] = classes[parent]
     noisy = np.repeat(np.arange(n_nodes * 4 // 5, n_nodes), 20)
     edges = np.hstack([[children, parents], [noisy, rng.integers(n_nodes, size=len(noisy))]])
-    return _dataset("inherited", edges, classes, directed=True)
+    return dataset("inherited", edges, classes, directed=True)
 
 
 def _digits() -> Dataset:
@@ -43,7 +43,7 @@ def _digits() -> Dataset:
     from sklearn.neighbors import kneighbors_graph
 
     images, classes = load_digits(return_X_y=True)
-    return _dataset("digits", np.stack(kneighbors_graph(images, 10).nonzero()), classes, directed=True)
+    return dataset("digits", np.stack(kneighbors_graph(images, 10).nonzero()), classes, directed=True)
 
 
 def _grid(side: int = 70) -> Dataset:
@@ -53,7 +53,7 @@ def _grid(side: int = 70) -> Dataset:
         np.indices((side, side)).reshape(2, -1).T,
     )
     regions = np.square(cells[:, None] - centres).sum(axis=2).argmin(axis=1)
-    return _dataset("grid", generated.grid(side), regions % 5, directed=False)
+    return dataset("grid", generated.grid(side), regions % 5, directed=False)
 
 
 def giant_hubs(draw: int = 0, n_nodes: int = 6000) -> Dataset:
@@ -66,7 +66,7 @@ def giant_hubs(draw: int = 0, n_nodes: int = 6000) -> Dataset:
         moved = inside & np.isin(sources, members)
         targets[moved] = rng.choice(members, moved.sum(), p=activity[members] / activity[members].sum())
     spokes = np.nonzero(rng.random((5, n_nodes)) < np.linspace(0.1, 0.5, 5)[:, None])
-    return _dataset("giant-hubs", np.hstack([[sources, targets], spokes]), classes, directed=False)
+    return dataset("giant-hubs", np.hstack([[sources, targets], spokes]), classes, directed=False)
 
 
 def dense(draw: int = 0, n_nodes: int = 1500) -> Dataset:
@@ -76,7 +76,7 @@ def dense(draw: int = 0, n_nodes: int = 1500) -> Dataset:
     places = rng.normal(size=(12, 8))[classes] + 0.7 * rng.normal(size=(n_nodes, 8))
     odds = np.outer(activity, activity) * (np.exp(-distance.cdist(places, places, "sqeuclidean") / 6) + 0.03)
     linked = rng.random(odds.shape) < 0.1 * odds / odds.mean()
-    return _dataset("dense", np.stack(np.triu(linked).nonzero()), classes, directed=False)
+    return dataset("dense", np.stack(np.triu(linked).nonzero()), classes, directed=False)
 
 
 # Hard for choosing what to label.

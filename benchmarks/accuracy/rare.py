@@ -6,20 +6,11 @@ python -m benchmarks.accuracy.rare
 import numpy as np
 import polars as pl
 from sklearn import metrics
-from sklearn.ensemble import HistGradientBoostingClassifier
-from sklearn.preprocessing import normalize
 
 import seedreach as sr
 from benchmarks.accuracy.classes import show
-from benchmarks.accuracy.feature_data import Featured, load_featured
+from benchmarks.accuracy.feature_data import SHALLOW, Featured, boosted_trees, load_featured
 from benchmarks.accuracy.neural_peers import REPEATS, network
-
-
-def boosted_trees(graph: Featured, seeds: np.ndarray, **settings: float) -> np.ndarray:
-    own = graph.matrix.toarray()
-    columns = np.hstack([own, normalize(graph.data.undirected, "l1") @ own])
-    model = HistGradientBoostingClassifier(random_state=0, **settings)
-    return model.fit(columns[seeds], graph.data.truth[seeds]).predict_proba(columns)
 
 
 def chances(graph: Featured, seeds: np.ndarray) -> dict[str, tuple[np.ndarray, np.ndarray]]:
@@ -27,7 +18,7 @@ def chances(graph: Featured, seeds: np.ndarray) -> dict[str, tuple[np.ndarray, n
     peers = {
         "GCN": network("GCN", graph, seeds),
         "boosted trees": boosted_trees(graph, seeds),
-        "boosted trees, shallow": boosted_trees(graph, seeds, max_depth=3, learning_rate=0.05),
+        "boosted trees, shallow": boosted_trees(graph, seeds, **SHALLOW),
     }
     found = {name: (table[:, 1], table.argmax(axis=1)) for name, table in peers.items()}
     for name, options in {

@@ -112,6 +112,12 @@ def neighbors_column():
     return graph, (graph @ x > 0).astype(int), {"features": columns(x=x)}
 
 
+def interaction():
+    """Neither a node's column nor its neighbours' mean says anything alone."""
+    graph, x = noise_edges(), random().normal(size=N)
+    return graph, (x * (graph @ x) > 0).astype(int), {"features": columns(x=x)}
+
+
 def faint_columns():
     """Half the cliques have no seed, and only the mean over a clique tells its class."""
     cliques = np.arange(N) % 30 + 30 * (np.arange(N) >= N // 2)
@@ -162,7 +168,7 @@ def quotas():
 @cache
 def skill(job, problem, ids):
     """Accuracy, AUC or R², over the nodes that are not seeds, with only some signals."""
-    (graph, truth, options), n_seeds = problem(), 4 if problem is four_seeds else 60
+    (graph, truth, options), n_seeds = problem(), {four_seeds: 4, interaction: 200}.get(problem, 60)
     options, seeds, others = options | {"n_jobs": 1}, range(n_seeds), np.arange(n_seeds, N)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(stack, "SIGNALS", [kind for kind in SIGNALS if kind.id in ids])
@@ -207,10 +213,11 @@ CASES = [
     ("own features", "classify regress", own_column, PLAIN),
     ("own features", "rank", own_value, PLAIN),
     ("shared words", "rank", shared_devices, PLAIN),
-    ("neighbor features", "classify rank regress", neighbors_column, ALL),
+    ("neighbor features", "classify rank regress", neighbors_column, ALL - {"forest"}),
     ("diffused features", "classify rank regress", faint_columns, PLAIN | {"own features"}),
     ("feature themes", "classify rank regress", faint_columns, PLAIN | {"own features"}),
     ("trend", "regress", prices, PLAIN | {"own features"}),
+    ("forest", "classify regress", interaction, ALL),
 ]
 
 

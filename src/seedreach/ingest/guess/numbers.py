@@ -159,7 +159,7 @@ def _in_one_unit(cells: pl.Series, numbers: pl.Series, what: str, place: Place) 
         raise InputError(
             f"{place(row)}: {what} is {quoted(cells[row])}, but others are in {sign!s}. Give all in one unit."
         )
-    return numbers / 100 if sign == "%" else numbers
+    return (numbers / 100).round_sig_figs(15) if sign == "%" else numbers  # 9.97 / 100 is not quite 0.0997.
 
 
 def read_amounts(

@@ -16,7 +16,7 @@ _FURTHEST = 5.0
 # Columns of a vector that differ more than this in spread are in different units, not an embedding.
 _SPREADS_OF_ONE_UNIT = 10
 _FEWEST_GAPS = 0.02
-_MOST_NUMERIC_COLUMNS = 50
+MOST_NUMERIC_COLUMNS = 50
 _ROWS_TO_JUDGE_BY = 2000
 
 
@@ -138,7 +138,7 @@ def words_and_numerics(features: tuple[Feature, ...]) -> tuple[list[Feature], li
 
 def _wordy_columns(feature: Feature) -> Array:
     n_rows, width = feature.values.shape
-    if feature.kind == "text" or width <= _MOST_NUMERIC_COLUMNS:
+    if feature.kind == "text" or width <= MOST_NUMERIC_COLUMNS:
         return np.full(width, feature.kind == "text")
     if feature.kind in ("category", "list"):
         return np.ones(width, bool)

@@ -9,6 +9,7 @@ from seedreach.learn.signals import (
     diffusion,
     embedding,
     features,
+    forest,
     kernel_sum,
     spectral,
     trend,
@@ -43,5 +44,6 @@ SIGNALS: list[type[Signal[Any]]] = [
     features.DiffusedFeatures,
     features.FeatureThemes,
     trend.Trend,
+    forest.Forest,
     class_sizes.ClassSizes,
 ]

@@ -48,6 +48,7 @@ class Term(NamedTuple):
     Attributes:
         values: Nodes by the columns of an answer.
         needs_edges: False if it rests on the node's own features alone.
+        needs_own: Whether it rests on the node's own features as well as on its edges.
         described: For each node, whether it has features that the model knows. None if the term uses none.
         is_evidence: Whether it equals the signal's evidence at an old node. A seed's is then held out.
         attributions: For a single node, what speaks to a contrast of the columns.
@@ -56,6 +57,7 @@ class Term(NamedTuple):
     name: str
     values: Array
     needs_edges: bool = True
+    needs_own: bool = False
     described: Array | None = None
     is_evidence: bool = False
     attributions: Callable[[Array], Iterable[Attribution]] | None = None

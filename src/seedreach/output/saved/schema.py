@@ -43,6 +43,7 @@ from seedreach.learn.tasks.intervals import Bounded, Errors
 from seedreach.learn.tasks.members import HeldOutRanks
 from seedreach.learn.tasks.task import Evidence
 from seedreach.learn.tasks.values import Scale
+from seedreach.learn.trees import Trees
 from seedreach.output.saved.archive import NewerError
 from seedreach.output.saved.packing import check_rows, insist
 from seedreach.search.votes import MOST_SIMULATIONS
@@ -84,6 +85,7 @@ _KEYS: dict[type, str] = {
     Mixing: "n_steps stopping",
     KernelFit: "landmarks weights intercept word_weights word_scales",
     Column: "numeric index_in_feature nearby",
+    Trees: "roots children columns thresholds values",
     # What apply has learnt.
     Distilled: "direction usual_weight usual spread trained_on_seeds formulas",
     Formula: "weights limits slopes error",
