@@ -45,7 +45,8 @@ def applied(result):
 
 
 def forest_of(result):
-    return next((signal for signal in result._stack.signals if signal.id == "forest"), None)
+    """The one with the neighbours' means, if there are two."""
+    return next((signal for signal in result._stack.signals[::-1] if signal.id == "forest"), None)
 
 
 def brute_force_row(own, neighbors_of, node):
@@ -75,7 +76,7 @@ def test_a_newcomer_gets_the_row_that_it_would_have_in_the_table(monkeypatch):
     applied(result)  # The first call also scores old nodes.
     monkeypatch.setattr(forest.Forest, "_rows", lambda *given: seen.append(rows_of(*given)) or seen[-1])
     applied(result)
-    rows, neighbors_of = np.concatenate(seen), old_neighbors()
+    rows, neighbors_of = np.concatenate([one for one in seen if one.shape[1] > 3]), old_neighbors()
     for source, target in data()[1].T.tolist():
         neighbors_of[source].add(target)
     own = np.vstack([forest_of(result).table[:, :3], rows[:, :3]])
@@ -118,7 +119,7 @@ def test_values_of_newcomers_follow_the_interaction():
 
 def test_a_newcomer_without_features_is_not_scored_as_if_it_had_average_ones():
     newcomers = run("classify").apply(data()[1])
-    assert all(part.name != "forest" or not part.effect for part in newcomers.explain(N_OLD).parts)
+    assert all("forest" not in part.name or not part.effect for part in newcomers.explain(N_OLD).parts)
     assert newcomers.to_polars()["confidence"].mean() < 0.62
 
 
@@ -152,6 +153,16 @@ def test_edges_that_are_followed_one_way_leave_it_the_own_columns():
     result = sr.classify(old, seeds, features=table[:N_OLD], direction="forward")
     assert forest_of(result).table.shape == (N_OLD, 3)
     assert np.mean(applied(result).to_polars()["label"].to_numpy() == truth[NEW]) > 0.9
+
+
+def test_a_pair_of_own_columns_is_found_among_noise_for_newcomers_without_edges_too():
+    old, _, table, _ = data()
+    random, truth = np.random.default_rng(2), (table["x"] * table["y"] > 0).cast(int).to_numpy()
+    table = table.with_columns(**{name: random.normal(size=N) for name in "abcde"})
+    result = sr.classify(old, dict(enumerate(truth[:200].tolist())), features=table[:N_OLD])
+    assert np.mean(result.best[200:] == truth[200:N_OLD]) > 0.8
+    newcomers = result.apply(None, features=table[N_OLD:])
+    assert np.mean(newcomers.to_polars()["label"].to_numpy() == truth[NEW]) > 0.8
 
 
 def test_a_run_that_cannot_afford_it_says_so():

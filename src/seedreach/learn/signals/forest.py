@@ -40,9 +40,11 @@ _FLOOR = 0.1  # Over the number of classes.
 class Forest(Signal[LabelledTask]):
     """The weight to expect is 0, so the trees count only as far as the held-out seeds vouch for them.
 
+    One forest has a node's own columns alone, since the means would hide a pair of those from the trees.
+
     Attributes:
         chosen: The numeric features of the space that are used.
-        table: For every node: its columns, and with edges, the rest of what `_with_means` gives.
+        table: For every node: its columns, or all that `_with_means` gives.
         shares: Each class's share of the seeds. None for numbers.
     """
 
@@ -52,9 +54,14 @@ class Forest(Signal[LabelledTask]):
 
     space: Space
     chosen: list[int]
+    with_means: bool
     table: Array
     trees: Trees
     shares: Array | None
+
+    @property
+    def name(self) -> str:
+        return "neighbourhood forest" if self.with_means else self.title
 
     @classmethod
     def plan(cls, budget: Budget) -> int:
@@ -69,7 +76,7 @@ class Forest(Signal[LabelledTask]):
     @classmethod
     def memory(cls, budget: Budget, plan: int) -> Memory:
         table = 4 * plan * budget.problem.graph.n_nodes
-        return Memory(table, 2 * table + 4 * budget.size)
+        return Memory(table * 4 // 3, 2 * table + 4 * budget.size)
 
     @classmethod
     def fit(cls, task: LabelledTask, plan: int) -> Iterator[Self]:
@@ -78,20 +85,25 @@ class Forest(Signal[LabelledTask]):
             chosen := [at for at, one in enumerate(space.numerics) if _is_narrow(one.feature)]
         ):
             return
-        table, shares = _columns(chosen, space, slice(None)).astype(np.float32, copy=False), None
-        if task.budget.both_ways:
-            table = _of_graph(task, table)
-        columns = np.arange(table.shape[1])
-        if task.name == "classify":
-            shares = task.counts / task.counts.sum()
-            # What the degrees say among untypical seeds does not carry over to the other nodes.
-            if task.budget.both_ways and cast(ClassTask, task).seeds_are_untypical:
-                columns = columns[:-2]
+        own = _columns(chosen, space, slice(None)).astype(np.float32, copy=False)
+        shares = task.counts / task.counts.sum() if task.name == "classify" else None
         most_rows = max(_FEWEST_ROWS, int(_CELLS_TO_LEARN_FROM * GENEROSITY[task.budget.effort] / plan))
-        trees, *found = grow(
-            task.of_targets(table), task.rows, task.y, columns, most_rows, task.random_state, task.n_threads
-        )
-        yield cls(Evidence(*(_evidence(one, shares) for one in found)), space, chosen, table, trees, shares)
+        for table in [own, _of_graph(task, own)] if task.budget.both_ways else [own]:
+            columns = np.arange(table.shape[1])
+            # What the degrees say among untypical seeds does not carry over to the other nodes.
+            if table is not own and shares is not None and cast(ClassTask, task).seeds_are_untypical:
+                columns = columns[:-2]
+            trees, *found = grow(
+                task.of_targets(table),
+                task.rows,
+                task.y,
+                columns,
+                most_rows,
+                task.random_state,
+                task.n_threads,
+            )
+            evidence = Evidence(*(_evidence(one, shares) for one in found))
+            yield cls(evidence, space, chosen, table is not own, table, trees, shares)
 
     def attributions(self, context: Context, row: int, contrast: Array) -> Iterator[Attribution]:
         return self._attributions(self.table[context.problem.targets[row]], contrast)
@@ -101,7 +113,7 @@ class Forest(Signal[LabelledTask]):
         runs = spans(len(rows), len(self.trees.roots) * self.trees.values.shape[1])
         values = _evidence(np.concatenate([self.trees.predict(rows[run]) for run in runs]), self.shares)
         explain = partial(self._attributions, rows[0])
-        yield Term(self.title, values, needs_own=True, is_evidence=True, attributions=explain)
+        yield Term(self.name, values, self.with_means, needs_own=True, is_evidence=True, attributions=explain)
 
     def _rows(self, around: Neighborhood) -> Array:
         """A newcomer's row is what it would be in the table, if it were the only one to join the graph."""
@@ -110,7 +122,7 @@ class Forest(Signal[LabelledTask]):
             return np.asarray(self.table[nodes])
         spaces, columns = joined.old_and_new(self.space, place), partial(_columns, self.chosen)
         own = around.sums(around.arcs[0], spaces, columns)
-        if own.shape[1] == self.table.shape[1]:
+        if not self.with_means:
             return own
         arcs, width = joined.arcs(nodes, "undirected", _MOST_NEIGHBORS), own.shape[1]
         arcs = arcs._replace(weights=np.ones(len(arcs.ends)))

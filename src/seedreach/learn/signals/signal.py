@@ -48,7 +48,7 @@ class Term(NamedTuple):
     Attributes:
         values: Nodes by the columns of an answer.
         needs_edges: False if it rests on the node's own features alone.
-        needs_own: Whether it rests on the node's own features as well as on its edges.
+        needs_own: Whether it needs the node's own features, even if it needs edges too.
         described: For each node, whether it has features that the model knows. None if the term uses none.
         is_evidence: Whether it equals the signal's evidence at an old node. A seed's is then held out.
         attributions: For a single node, what speaks to a contrast of the columns.
