@@ -87,6 +87,7 @@ def test_placeholders_for_folders_are_not_files(root, monkeypatch):
     placeholder = {"name": f"{Folder.at(root).path}/", "type": "file", "size": 0}
     monkeypatch.setattr(MemoryFileSystem, "ls", lambda *_, **__: [placeholder])
     assert Folder.at(root).names() == []
+    monkeypatch.undo()  # The fixture lists the store in order to empty it.
 
 
 @pytest.mark.parametrize("locked", ["edges", "labels", "output", "work_dir"])

@@ -80,10 +80,9 @@ class Forest(Signal[LabelledTask]):
 
     @classmethod
     def fit(cls, task: LabelledTask, plan: int) -> Iterator[Self]:
-        space = task.once(feature_space)
-        if not space or not (
-            chosen := [at for at, one in enumerate(space.numerics) if _is_narrow(one.feature)]
-        ):
+        if (space := task.once(feature_space)) is None:
+            return
+        if not (chosen := [at for at, one in enumerate(space.numerics) if _is_narrow(one.feature)]):
             return
         own = _columns(chosen, space, slice(None)).astype(np.float32, copy=False)
         shares = task.counts / task.counts.sum() if task.name == "classify" else None
