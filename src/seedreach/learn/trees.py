@@ -4,6 +4,9 @@ A split on one of two interacting columns shows no gain, so among many columns t
 pair. They are therefore grown in rounds, each on the half of the columns that counted most in the last.
 """
 
+from collections import deque
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,24 +35,26 @@ class Trees(NamedTuple):
     values: Array
 
     def predict(self, rows: Array) -> Array:
-        at = np.tile(self.roots, (len(rows), 1))
-        for _ in range(_MOST_DEPTH):
-            at, before = self._descend(rows, at), at
-            if np.array_equal(at, before):
-                break
-        return np.asarray(self.values[at].mean(axis=1))
+        leaves = deque(self._levels(rows), maxlen=1).pop()
+        return np.asarray(self.values[leaves].mean(axis=1))
 
     def contributions(self, row: Array) -> Array:
         """Columns by targets: the changes at the splits on each column. They sum to the row's prediction."""
-        at, sums = self.roots[None], np.zeros((len(row), self.values.shape[1]))
-        for _ in range(_MOST_DEPTH):
-            at, before = self._descend(row[None], at), at
-            np.add.at(sums, self.columns[before[0]], self.values[at[0]] - self.values[before[0]])
+        sums = np.zeros((len(row), self.values.shape[1]))
+        for (parents,), (children,) in pairwise(self._levels(row[None])):
+            np.add.at(sums, self.columns[parents], self.values[children] - self.values[parents])
         return sums / len(self.roots)
 
-    def _descend(self, rows: Array, at: Array) -> Array:
-        above = np.take_along_axis(rows, self.columns[at], axis=1) > self.thresholds[at]
-        return np.asarray(self.children[at, above.astype(int)])
+    def _levels(self, rows: Array) -> Iterator[Array]:
+        """Rows by trees: the node that each row is in, at each depth from the roots down to the leaves."""
+        at = np.tile(self.roots, (len(rows), 1))
+        yield at
+        for _ in range(_MOST_DEPTH):
+            above = np.take_along_axis(rows, self.columns[at], axis=1) > self.thresholds[at]
+            at, before = self.children[at, above.astype(int)], at
+            if np.array_equal(at, before):
+                return
+            yield at
 
 
 class Grown(NamedTuple):

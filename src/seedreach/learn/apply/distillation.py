@@ -134,8 +134,8 @@ def distil(teacher: Teacher, *, may_doubt_edges: bool = True) -> Distilled:
     )
     own = np.array([*(not term.needs_edges for term in runs[0].terms), False, False])
     constant = np.arange(len(own)) >= len(own) - 2
-    mixed = np.array([*(term.needs_own for term in runs[0].terms), False, False])
-    choices = [(np.isin(cases, (BY_EDGES, BY_BOTH)), ~own & ~mixed)]
+    need_features = np.array([*(term.needs_features for term in runs[0].terms), False, False])
+    choices = [(np.isin(cases, (BY_EDGES, BY_BOTH)), ~own & ~need_features)]
     if any(term.described is not None for term in runs[0].terms):
         choices += [(cases == BY_BOTH, own | ~own), (cases >= BY_BOTH, own | constant)]
     # With little to learn from, an answer is the mean of the neighbours', or else what the features say.

@@ -8,7 +8,7 @@ import numpy as np
 from seedreach.arrays import Array
 from seedreach.learn.context import Context
 from seedreach.learn.features.kernel_ridge import KernelFit
-from seedreach.learn.features.numeric import side_by_side
+from seedreach.learn.features.numeric import each_column, side_by_side
 from seedreach.learn.features.space import Space
 from seedreach.learn.features.views import FeatureView
 from seedreach.learn.features.words import Words
@@ -82,9 +82,8 @@ def share_out(
             yield Attribution(*space.words.name(word), nearby, float(effects[word]))
     if space.numerics:
         levels = weights @ side_by_side(space.numerics, nodes)
-        columns = ((numeric, column) for numeric in space.numerics for column in range(len(numeric.sizes)))
         for (numeric, column), level, gradient in zip(
-            columns, levels, space.numeric_axes @ on_numerics, strict=True
+            each_column(space.numerics), levels, space.numeric_axes @ on_numerics, strict=True
         ):
             if level * gradient:
                 yield Attribution(

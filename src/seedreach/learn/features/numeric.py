@@ -79,6 +79,11 @@ def side_by_side(numerics: list[NumericFeature], nodes: Array | slice) -> Array:
     return np.hstack([numeric.columns(nodes) for numeric in numerics])
 
 
+def each_column(numerics: list[NumericFeature]) -> list[tuple[NumericFeature, int]]:
+    """For each column of `side_by_side`, its feature and its index there."""
+    return [(numeric, at) for numeric in numerics for at in range(len(numeric.sizes))]
+
+
 def _known(feature: Feature, sides: list[range]) -> Array:
     """An empty row of counts is a row of zeros, on a side that has any. Of categories it is a gap."""
     if isinstance(feature.values, np.ndarray):

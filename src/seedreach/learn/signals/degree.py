@@ -1,14 +1,13 @@
 """Some classes have more links than others, or link to busier nodes."""
 
 from collections.abc import Iterator
-from typing import Self, cast
+from typing import Self
 
 import numpy as np
 
 from seedreach.arrays import Array
 from seedreach.learn.matrix import degrees, neighbor_sums, total_weights
 from seedreach.learn.signals.signal import Prior, Signal
-from seedreach.learn.tasks.classes import ClassTask
 from seedreach.learn.tasks.task import LabelledTask
 from seedreach.pieced import by_rows
 
@@ -32,8 +31,7 @@ class Degree(Signal[LabelledTask]):
 
     @classmethod
     def fit(cls, task: LabelledTask, plan: bool) -> Iterator[Self]:
-        # What the degrees say among untypical seeds does not carry over to the other nodes.
-        if task.name == "regress" or not cast(ClassTask, task).seeds_are_untypical:
+        if not task.seeds_are_untypical:
             yield cls(task.regress(_coordinates(task), _PENALTY).evidence)
 
 

@@ -2,14 +2,14 @@
 
 They find what the other signals cannot: thresholds, and columns that matter only together.
 
-The neighbours' labels are not among the columns. Seeds that share neighbours differ there only by their own
-label's absence, from which a tree can read that label. The diffusions carry the labels instead.
+The neighbours' labels are not among the columns. That would be leave-one-out target encoding, from which a
+tree can work out a seed's own label. The diffusions carry the labels instead.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import Self, cast
+from typing import Self
 
 import numpy as np
 
@@ -19,14 +19,13 @@ from seedreach.learn.blocks import evenly, spans
 from seedreach.learn.budget import GENEROSITY, Budget
 from seedreach.learn.context import Context
 from seedreach.learn.features.attribution import Attribution
-from seedreach.learn.features.numeric import MOST_NUMERIC_COLUMNS, side_by_side
+from seedreach.learn.features.numeric import MOST_NUMERIC_COLUMNS, each_column, side_by_side
 from seedreach.learn.features.placing import place
 from seedreach.learn.features.space import Space
 from seedreach.learn.matrix import as_csr
 from seedreach.learn.signals.features import feature_space
 from seedreach.learn.signals.neighborhood import Neighborhood
 from seedreach.learn.signals.signal import Memory, Prior, Signal, Term
-from seedreach.learn.tasks.classes import ClassTask
 from seedreach.learn.tasks.task import Evidence, LabelledTask
 from seedreach.learn.trees import Trees, grow
 
@@ -38,13 +37,13 @@ _FLOOR = 0.1  # Over the number of classes.
 
 @dataclass(frozen=True, eq=False)
 class Forest(Signal[LabelledTask]):
-    """The weight to expect is 0, so the trees count only as far as the held-out seeds vouch for them.
+    """Its prior weight is 0, so the trees count only if they help to predict the held-out seeds.
 
-    One forest has a node's own columns alone, since the means would hide a pair of those from the trees.
+    One forest has a node's own columns alone, since more columns make an interaction harder to find.
 
     Attributes:
         chosen: The numeric features of the space that are used.
-        table: For every node: its columns, or all that `_with_means` gives.
+        table: For every node: its columns, or all that `_joined_with_means` gives.
         shares: Each class's share of the seeds. None for numbers.
     """
 
@@ -87,11 +86,10 @@ class Forest(Signal[LabelledTask]):
         own = _columns(chosen, space, slice(None)).astype(np.float32, copy=False)
         shares = task.counts / task.counts.sum() if task.name == "classify" else None
         most_rows = max(_FEWEST_ROWS, int(_CELLS_TO_LEARN_FROM * GENEROSITY[task.budget.effort] / plan))
-        for table in [own, _of_graph(task, own)] if task.budget.both_ways else [own]:
+        for table in [own, _neighborhood_table(task, own)] if task.budget.both_ways else [own]:
             columns = np.arange(table.shape[1])
-            # What the degrees say among untypical seeds does not carry over to the other nodes.
-            if table is not own and shares is not None and cast(ClassTask, task).seeds_are_untypical:
-                columns = columns[:-2]
+            if table is not own and task.seeds_are_untypical:
+                columns = columns[:-2]  # Those of the degrees.
             trees, *found = grow(
                 task.of_targets(table),
                 task.rows,
@@ -112,7 +110,14 @@ class Forest(Signal[LabelledTask]):
         runs = spans(len(rows), len(self.trees.roots) * self.trees.values.shape[1])
         values = _evidence(np.concatenate([self.trees.predict(rows[run]) for run in runs]), self.shares)
         explain = partial(self._attributions, rows[0])
-        yield Term(self.name, values, self.with_means, needs_own=True, is_evidence=True, attributions=explain)
+        yield Term(
+            self.name,
+            values,
+            needs_edges=self.with_means,
+            needs_features=True,
+            is_evidence=True,
+            attributions=explain,
+        )
 
     def _rows(self, around: Neighborhood) -> Array:
         """A newcomer's row is what it would be in the table, if it were the only one to join the graph."""
@@ -126,9 +131,11 @@ class Forest(Signal[LabelledTask]):
         arcs, width = joined.arcs(nodes, "undirected", _MOST_NEIGHBORS), own.shape[1]
         arcs = arcs._replace(weights=np.ones(len(arcs.ends)))
         sums = around.sums(arcs, spaces, columns)
-        beyond = around.sums(arcs.where(arcs.ends < len(self.table)), [self.table], partial(_sums_at, width))
+        beyond = around.sums(
+            arcs.where(arcs.ends < len(self.table)), [self.table], partial(_neighbor_sums_at, width)
+        )
         counts = np.bincount(arcs.rows, minlength=len(nodes))[:, None]
-        rows = _with_means(own, sums, counts, beyond[:, :-1], beyond[:, -1:])
+        rows = _joined_with_means(own, sums, counts, beyond[:, :-1], beyond[:, -1:])
         rows[:, -2] = joined.degrees(nodes)  # Only some of a hub's arcs were followed.
         return rows
 
@@ -137,8 +144,7 @@ class Forest(Signal[LabelledTask]):
         parts = self.trees.contributions(row)
         total = parts.sum(axis=0)
         slopes = np.divide(_evidence(total, self.shares), total, out=np.zeros(len(total)), where=total != 0)
-        numerics = (self.space.numerics[at] for at in self.chosen)
-        own = [(numeric, at) for numeric in numerics for at in range(len(numeric.sizes))]
+        own = each_column([self.space.numerics[at] for at in self.chosen])
         for at, effect in enumerate((parts @ (slopes * contrast)).tolist()):
             if effect and at < 3 * len(own):
                 numeric, column = own[at % len(own)]
@@ -158,22 +164,24 @@ def _columns(chosen: list[int], space: Space, nodes: Array | slice) -> Array:
     return side_by_side([space.numerics[at] for at in chosen], nodes)
 
 
-def _of_graph(context: Context, own: Array) -> Array:
+def _neighborhood_table(context: Context, own: Array) -> Array:
     adjacency = context.problem.graph.adjacency("undirected")
     links = as_csr(adjacency, np.ones(len(adjacency.indices), np.float32))
     degrees = np.diff(adjacency.indptr).astype(np.float32)[:, None]
     sums = links @ own
     # Each neighbour leads back to the node itself once, and that path is left out.
-    return _with_means(own, sums, degrees, links @ sums - degrees * own, links @ degrees - degrees)
+    return _joined_with_means(own, sums, degrees, links @ sums - degrees * own, links @ degrees - degrees)
 
 
-def _with_means(own: Array, sums: Array, degrees: Array, further_sums: Array, n_further: Array) -> Array:
-    """The node's columns, their means one and two steps away, its degree, and its neighbours' other edges."""
+def _joined_with_means(
+    own: Array, sums: Array, degrees: Array, further_sums: Array, n_further: Array
+) -> Array:
+    """The columns, their means one and two steps away, the degree, and the neighbours' mean degree less 1."""
     near, further = np.maximum(degrees, 1), np.maximum(n_further, 1)
     return np.hstack([own, sums / near, further_sums / further, degrees, n_further / near], dtype=np.float32)
 
 
-def _sums_at(width: int, table: Array, nodes: Array) -> Array:
+def _neighbor_sums_at(width: int, table: Array, nodes: Array) -> Array:
     """The sums of the columns over each node's neighbours, and then the number of those."""
     degrees = table[nodes, -2:-1]
     return np.hstack([table[nodes, width : 2 * width] * degrees, degrees])

@@ -48,7 +48,7 @@ class Term(NamedTuple):
     Attributes:
         values: Nodes by the columns of an answer.
         needs_edges: False if it rests on the node's own features alone.
-        needs_own: Whether it needs the node's own features, even if it needs edges too.
+        needs_features: If set, it is not used for a node that has edges but no features.
         described: For each node, whether it has features that the model knows. None if the term uses none.
         is_evidence: Whether it equals the signal's evidence at an old node. A seed's is then held out.
         attributions: For a single node, what speaks to a contrast of the columns.
@@ -57,7 +57,7 @@ class Term(NamedTuple):
     name: str
     values: Array
     needs_edges: bool = True
-    needs_own: bool = False
+    needs_features: bool = False
     described: Array | None = None
     is_evidence: bool = False
     attributions: Callable[[Array], Iterable[Attribution]] | None = None

@@ -13,7 +13,7 @@ from seedreach.learn.blocks import spans
 from seedreach.learn.budget import Budget
 from seedreach.learn.context import Context
 from seedreach.learn.features.attribution import Attribution
-from seedreach.learn.features.numeric import NumericFeature, scale_numerics, side_by_side
+from seedreach.learn.features.numeric import NumericFeature, each_column, scale_numerics, side_by_side
 from seedreach.learn.features.placing import place_numeric
 from seedreach.learn.features.space import Space
 from seedreach.learn.matrix import neighbor_sums, plain_matrix
@@ -193,7 +193,7 @@ def _columns(task: ValueTask, space: Space) -> tuple[list[Column], Array]:
     problem, with_edges, most = task.problem, task.budget.both_ways, plan_walk(task.problem).columns
     relevance = np.linalg.norm(space.numeric_axes, axis=1)
     chosen = np.sort(np.argsort(-relevance, kind="stable")[: most // (1 + with_edges)])
-    everything = [(numeric, at) for numeric in space.numerics for at in range(len(numeric.sizes))]
+    everything = each_column(space.numerics)
     own = np.empty((problem.graph.n_nodes, len(chosen)), np.float32)
     for span in spans(len(own), len(everything)):
         own[span] = side_by_side(space.numerics, span)[:, chosen]

@@ -215,6 +215,11 @@ class LabelledTask(Task):
         return len(self.counts)
 
     @cached_property
+    def seeds_are_untypical(self) -> bool:
+        """If so, what the degrees say among the seeds does not carry over to the other nodes."""
+        return False
+
+    @cached_property
     def y(self) -> Array:
         """What a regression is to predict: the seeds' labels, less an even share."""
         return self._centred(self.labels)
